@@ -1,0 +1,3 @@
+"""Meta-analysis of fish recruitment. The public Python API is `yearclass.api`."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""Each analysis, from data and settings to its result tables."""

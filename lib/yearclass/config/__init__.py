@@ -1,0 +1,1 @@
+"""The config file's schema, one module a section. Light enough for the Snakefile."""

@@ -1,0 +1,82 @@
+"""What every section of the config is built from."""
+
+import glob
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+
+def _locate(path: Path, info: ValidationInfo, *, patterns: bool) -> Path:
+    """Resolve against the config file's folder, which the loader passes as context."""
+    if not info.context:
+        return path
+    folder, path = str(info.context["folder"]), path.expanduser()
+    literal = os.path.normpath(os.path.join(folder, path))
+    if os.path.exists(literal):
+        return Path(literal)
+    if patterns:
+        pattern = os.path.normpath(os.path.join(glob.escape(folder), path))
+        if next(glob.iglob(pattern, recursive=True), None):
+            return Path(pattern)
+    raise ValueError(f"nothing found at {literal}. Paths are relative to the config file")
+
+
+# Every path that a job reads has one of these two types, which is how an edit to it is noticed.
+InputPath = Annotated[Path, AfterValidator(lambda path, info: _locate(path, info, patterns=False))]
+InputPattern = Annotated[
+    Path, AfterValidator(lambda path, info: _locate(path, info, patterns=True))
+]
+
+Selection = list[str] | dict[str, str | list[str]]
+
+
+def input_paths(value: Any) -> Iterator[Path]:
+    """Every path anywhere inside some settings."""
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, BaseModel):
+        yield from input_paths(dict(value))
+    elif isinstance(value, dict):
+        yield from input_paths(list(value.values()))
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from input_paths(item)
+
+
+class TableOptions(Settings):
+    """How to read a table where the file itself leaves it open."""
+
+    encoding: str | None = Field(
+        None, description="Text encoding, such as `cp1252`. Detected if left out."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="Decimal mark. Needed only where the file is ambiguous."
+    )
+    sheet: str | None = Field(None, description="Worksheet of an xlsx file.")
+
+
+class StockAnalysis(Settings):
+    """An analysis of the stock database."""
+
+    stocks: Selection | None = Field(
+        None, description="Narrows this analysis: a list of ids, or stock-table columns and values."
+    )
+
+
+class TableStudy(TableOptions):
+    """A study that reads a table of its own."""
+
+    path: InputPath = Field(description="The study's table: CSV, TSV, xlsx or Parquet.")

@@ -1,0 +1,136 @@
+"""The standardized stock database, as the analyses see it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yearclass.config.base import Selection
+from yearclass.errors import InputError
+
+SERIES_VALUES = ("spawners", "recruits", "biomass", "spawners_std", "recruits_std")
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The year classes that have both spawners and recruits. Years ascend, and may have gaps."""
+
+    years: NDArray[np.int64]
+    spawners: NDArray[np.float64]
+    recruits: NDArray[np.float64]
+    # True if recruits are in spawner units, so that R/S is a lifetime reproductive rate.
+    standardized: bool
+
+
+@dataclass(frozen=True)
+class StockData:
+    """One stock: its row of the `stocks` table, and its columns of the `series` table."""
+
+    id: str
+    info: Mapping[str, Any]  # missing cells are left out, so `.get` gives None
+    years: NDArray[np.int64]
+    spawners: NDArray[np.float64]
+    recruits: NDArray[np.float64]
+    biomass: NDArray[np.float64]
+    spawners_std: NDArray[np.float64]
+    recruits_std: NDArray[np.float64]
+
+    def pairs(self) -> Pairs:
+        """Spawners and recruits per km2 where there is an area, with SPR applied where known."""
+        standardized = bool(np.isfinite(self.recruits_std).any())
+        area = self.info.get("area_km2", 1.0)
+        recruits = self.recruits_std if standardized else self.recruits / area
+        both = (self.spawners_std > 0) & (recruits > 0)
+        return Pairs(self.years[both], self.spawners_std[both], recruits[both], standardized)
+
+
+@dataclass(frozen=True)
+class Database:
+    """Every stock that was read, in the columns that `tables/core.py` declares.
+
+    `stocks` has one more column, `selected`, for the config's top-level `stocks:` key. A stock
+    outside the selection is neither analysed nor published, but can still be another's partner.
+    """
+
+    stocks: pd.DataFrame
+    series: pd.DataFrame  # sorted by stock, then year
+    checks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # What standardization itself could not do for a stock, as rows of the `exclusions` table.
+    exclusions: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __contains__(self, stock: str) -> bool:
+        return stock in self._info
+
+    def __getitem__(self, stock: str) -> StockData:
+        rows = self._rows.get(stock, np.empty(0, dtype=int))
+        return StockData(stock, self._info[stock], *(column[rows] for column in self._columns))
+
+    def select(self, selection: Selection | None = None) -> Iterator[StockData]:
+        """The selected stocks in order of id, narrowed by an analysis's own `stocks:` key."""
+        chosen = self.stocks["selected"].to_numpy(dtype=bool) & matches(self.stocks, selection)
+        return (self[stock] for stock in sorted(self.stocks["stock"][chosen]))
+
+    @cached_property
+    def _info(self) -> dict[str, dict[str, Any]]:
+        names, present = list(self.stocks.columns), self.stocks.notna().to_numpy()
+        return {
+            row[names.index("stock")]: {
+                name: cell for name, cell, keep in zip(names, row, known, strict=True) if keep
+            }
+            for row, known in zip(self.stocks.to_numpy(dtype=object), present, strict=True)
+        }
+
+    @cached_property
+    def _rows(self) -> dict[Any, Any]:
+        return self.series.groupby("stock").indices
+
+    @cached_property
+    def _columns(self) -> list[NDArray[Any]]:
+        values = (self.series[name].to_numpy(float, na_value=np.nan) for name in SERIES_VALUES)
+        return [self.series["year"].to_numpy(np.int64), *values]
+
+
+def matches(stocks: pd.DataFrame, selection: Selection | None) -> NDArray[np.bool_]:
+    """Which rows of a stock table a `stocks:` key selects."""
+    chosen = np.ones(len(stocks), dtype=bool)
+    for column, wanted in _criteria(selection).items():
+        chosen &= _holds(stocks[column], wanted) if column in stocks else False
+    return chosen
+
+
+def check_selection(stocks: pd.DataFrame, selection: Selection | None, key: str) -> None:
+    """Refuse a selection that names a column or value that no stock has: it is likely a slip."""
+    for column, wanted in _criteria(selection).items():
+        if column not in stocks:
+            hint = nearest(column, list(stocks.columns))
+            raise InputError(f"{key}: the stock table has no column '{column}'.{hint}")
+        present = stocks[column].dropna().drop_duplicates()
+        for value in wanted:
+            if not _holds(present, [value]).any():
+                hint = nearest(value, [str(cell) for cell in present])
+                raise InputError(f"{key}: no stock has {column} '{value}'.{hint}")
+
+
+def nearest(word: str, valid: list[str]) -> str:
+    close = get_close_matches(word, valid, n=1)
+    return f" Did you mean '{close[0]}'?" if close else " Correct it, or take it out."
+
+
+def _criteria(selection: Selection | None) -> dict[str, list[str]]:
+    if isinstance(selection, list):
+        return {"stock": selection}
+    return {
+        column: wanted if isinstance(wanted, list) else [wanted]
+        for column, wanted in (selection or {}).items()
+    }
+
+
+def _holds(column: pd.Series, wanted: list[str]) -> NDArray[np.bool_]:
+    if pd.api.types.is_numeric_dtype(column):
+        return column.isin(pd.to_numeric(pd.Series(wanted), errors="coerce").dropna()).to_numpy()
+    return column.isin(wanted).to_numpy()

@@ -1,0 +1,1 @@
+"""Models of one population: arrays in, frozen dataclasses out."""

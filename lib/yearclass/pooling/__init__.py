@@ -1,0 +1,1 @@
+"""Models across populations: arrays in, frozen dataclasses out."""

@@ -1,0 +1,1 @@
+"""What the report says about each analysis, from result tables only."""

@@ -1,0 +1,1 @@
+"""Simulated data with known truth: the demo and the simulation studies."""

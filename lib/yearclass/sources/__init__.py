@@ -1,0 +1,1 @@
+"""One reader per assessment format. All return the same Stock records."""

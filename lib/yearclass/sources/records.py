@@ -1,0 +1,29 @@
+"""What every reader returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Stock:
+    """One stock as its file prints it: no unit converted, no recruit moved to its year class.
+
+    `years` ascend without repeats. The three series are as long, with NaN where missing.
+    """
+
+    id: str
+    origin: str  # the file's name, without the folders above the source
+    years: NDArray[np.int64]
+    spawners: NDArray[np.float64]
+    recruits: NDArray[np.float64]
+    biomass: NDArray[np.float64]
+    # Stock-sheet columns that the file states. What it does not state is left out.
+    fields: Mapping[str, str | float] = field(default_factory=dict)
+    flags: tuple[str, ...] = ()
+    # Counts of what the reader left out, by reason, such as {"forecast_rows": 2}.
+    dropped: Mapping[str, int] = field(default_factory=dict)
+    biology: Any = None  # weight, maturity and mortality at age, where the source has them

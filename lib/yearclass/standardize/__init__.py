@@ -1,0 +1,1 @@
+"""From Stock records to one database on a common scale."""

@@ -1,0 +1,1 @@
+"""The result tables: their declared schemas and how they are stored."""

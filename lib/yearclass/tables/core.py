@@ -1,0 +1,69 @@
+"""The tables of the stock database, and the record of what could not be used."""
+
+from yearclass.tables.schema import FLAGS, STOCK, STUDY, Schema, integer, number, text
+
+STOCKS = Schema(
+    "stocks",
+    "One row per stock. Other stock-sheet columns are carried along.",
+    (
+        STOCK,
+        text("source", "The source's name in the config."),
+        text("name", "The stock's name."),
+        text("species", "Scientific name."),
+        text("family", "Taxonomic family."),
+        text("spawner_unit", "`t`, `individuals`, `eggs`, `index` or `unknown`."),
+        text("recruit_unit", "`t`, `individuals`, `eggs`, `index` or `unknown`."),
+        text("biomass_unit", "`t`, `individuals`, `eggs`, `index` or `unknown`."),
+        number("recruit_age", "Age at recruitment, years."),
+        number("spr_f0", "Unfished spawners per recruit: kg, or a count if spawners are counted."),
+        number("area_km2", "Habitat area, km2."),
+        number("latitude", "Degrees north."),
+        number("longitude", "Degrees east."),
+        text("excluded", "Why no analysis uses this stock. Missing if it is usable."),
+        FLAGS,
+    ),
+    key=("stock",),
+    open=True,
+)
+
+SERIES = Schema(
+    "series",
+    "One row per stock and year. Zero and negative values are set aside as missing.",
+    (
+        STOCK,
+        integer("year", "The year class: the year in which these spawners spawned these recruits."),
+        number("spawners", "In the stock's `spawner_unit`."),
+        number("recruits", "In the stock's `recruit_unit`."),
+        number("biomass", "Total biomass, in the stock's `biomass_unit`."),
+        number("spawners_std", "Spawners per km2, or spawners where there is no area."),
+        number("recruits_std", "Recruits x SPR, on the same scale. Missing without an SPR."),
+    ),
+    key=("stock", "year"),
+)
+
+CHECKS = Schema(
+    "checks",
+    "What the data checks found.",
+    (
+        STOCK,
+        text("check", "The check's name, which is also a flag on the stock."),
+        text("other", "The other stock concerned, if any."),
+        text("detail", "What was seen."),
+    ),
+    key=("stock", "check", "other"),
+)
+
+EXCLUSIONS = Schema(
+    "exclusions",
+    "Every stock or study that an analysis could not use.",
+    (
+        text("stock", "Stock id. Missing where a whole study or analysis was declined."),
+        text("analysis", "The analysis that left it out."),
+        text("reason", "A named reason."),
+        STUDY,
+        text("detail", "The particulars."),
+    ),
+    key=("analysis", "study", "stock", "reason"),
+)
+
+TABLES = (STOCKS, SERIES, CHECKS)

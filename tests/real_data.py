@@ -1,0 +1,30 @@
+"""Other people's data and reference results, read in place and never copied into the project."""
+
+import os
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = Path(os.environ.get("YEARCLASS_REFERENCE", ROOT.parent / "shared")).resolve()
+
+
+def database_from(**keys):
+    """The database that these top-level config keys describe."""
+    from yearclass.config.database import DatabaseSettings
+    from yearclass.sources.reading import read_source
+    from yearclass.standardize.assemble import build_database
+
+    settings = DatabaseSettings.model_validate(keys)
+    stocks = {name: read_source(source) for name, source in settings.sources.items()}
+    return build_database(stocks, settings)
+
+
+def myers_database():
+    return database_from(sources={"myers": {"format": "myers", "path": SHARED / "data/myers"}})
+
+
+def north_atlantic_database():
+    folder = SHARED / "data/north_atlantic"
+    return database_from(
+        sources={"atlantic": {"format": "table", "path": folder / "series.csv"}},
+        stock_sheet=folder / "stocks.csv",
+    )
