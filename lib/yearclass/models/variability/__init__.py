@@ -1,0 +1,1 @@
+"""Survival variability and spawner abundance (Minto, Myers and Blanchard 2008)."""
