@@ -4,6 +4,9 @@ import glob
 import os
 from pathlib import Path
 
+# A stock of the Myers database is a pair of files, so naming one names both.
+_COMPANIONS = {".dat": ".doc", ".doc": ".dat", ".DAT": ".DOC", ".DOC": ".DAT"}
+
 
 def matching_files(pattern: str | Path) -> list[Path]:
     """The file itself, every file under a folder, or the same for each match of a glob. Sorted.
@@ -16,7 +19,16 @@ def matching_files(pattern: str | Path) -> list[Path]:
     for match in matches:
         if not os.path.isdir(match):
             found.add(match)
+            stem, suffix = os.path.splitext(match)
+            if suffix in _COMPANIONS and os.path.isfile(stem + _COMPANIONS[suffix]):
+                found.add(stem + _COMPANIONS[suffix])
+            continue
         for folder, subfolders, names in os.walk(match):
-            subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-            found.update(os.path.join(folder, name) for name in names if not name.startswith("."))
+            subfolders[:] = [name for name in subfolders if not is_hidden(name)]
+            found.update(os.path.join(folder, name) for name in names if not is_hidden(name))
     return [Path(path) for path in sorted(found)]
+
+
+def is_hidden(name: str) -> bool:
+    """Dot files, the lock file of an open workbook, and what macOS adds to a zip file."""
+    return name.startswith((".", "~$")) or name == "__MACOSX"

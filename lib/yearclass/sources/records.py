@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from yearclass.sources.biology import Biology
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Stock:
     """
 
     id: str
-    origin: str  # the file's name, without the folders above the source
+    origin: str  # the file, without the folders above the source
     years: NDArray[np.int64]
     spawners: NDArray[np.float64]
     recruits: NDArray[np.float64]
@@ -26,4 +27,4 @@ class Stock:
     flags: tuple[str, ...] = ()
     # Counts of what the reader left out, by reason, such as {"forecast_rows": 2}.
     dropped: Mapping[str, int] = field(default_factory=dict)
-    biology: Any = None  # weight, maturity and mortality at age, where the source has them
+    biology: Biology | None = None

@@ -1,0 +1,97 @@
+"""One entry under `sources:`, and the values that stock-sheet columns may take."""
+
+import math
+import re
+from difflib import get_close_matches
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from yearclass.config.base import InputPattern, TableOptions
+
+Format = Literal[
+    "table", "myers", "ram", "ices_sag", "ices_taf", "sam", "ss3", "stocksmart", "asap"
+]
+Role = Literal["stock", "year", "spawners", "recruits", "biomass"]
+
+TEXT_FIELDS = (
+    "name",
+    "species",
+    "family",
+    "spawner_unit",
+    "recruit_unit",
+    "biomass_unit",
+    "recruit_year",
+)
+_ABOVE_ZERO = (math.ulp(0), math.inf, "a number above 0")
+NUMBER_FIELDS = {
+    "recruit_age": (0, 100, "an age from 0 to 100 years"),
+    "spr_f0": _ABOVE_ZERO,
+    "area_km2": _ABOVE_ZERO,
+    "latitude": (-90, 90, "decimal degrees from -90 to 90"),
+    "longitude": (-180, 360, "decimal degrees from -180 to 360"),
+}
+FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS)
+
+
+def checked_field(name: str, value: str | float) -> str | float:
+    """The value of a stock-sheet column in its standard form, or a ValueError saying what fits."""
+    if name in NUMBER_FIELDS:
+        low, high, wanted = NUMBER_FIELDS[name]
+        try:
+            number = float(value)
+        except ValueError:
+            number = math.nan
+        if not (low <= number <= high and math.isfinite(number)):
+            raise ValueError(f"{name} is '{value}', but must be {wanted}")
+        return number
+    if name == "recruit_year":
+        spelling = re.sub(r"[\s_-]", "", str(value).casefold())
+        if spelling not in ("yearclass", "atage"):
+            raise ValueError(f"recruit_year is '{value}', but must be year_class or at_age")
+        return "at_age" if spelling == "atage" else "year_class"
+    if name in TEXT_FIELDS:
+        return " ".join(value.split()) if isinstance(value, str) else f"{value:.15g}"
+    return value
+
+
+class SourceSettings(TableOptions):
+    """Files of one format that hold stocks."""
+
+    format: Format | None = Field(None, description="The files' format. Detected if left out.")
+    path: InputPattern = Field(description="A file, a folder, a glob or a zip file.")
+    columns: dict[Role, str] = Field(
+        default_factory=dict,
+        description="The header of `stock`, `year`, `spawners`, `recruits` or `biomass`, "
+        "where it is not recognised.",
+    )
+    defaults: dict[str, str | float] = Field(
+        default_factory=dict,
+        description="Stock-sheet values for the stocks whose files do not state them.",
+    )
+    stocks: list[str] | None = Field(
+        None, min_length=1, description="Read only these ids, given without the prefix."
+    )
+    prefix: str = Field("", description="Put before every id, to keep two sources' stocks apart.")
+    assessment_year: int | None = Field(
+        None,
+        description="Ignore assessments later than this. For `ram`, `ices_sag` and `stocksmart`.",
+    )
+    keep: list[Literal["forecasts", "replaced_assessments", "model_recruits"]] = Field(
+        default_factory=list,
+        description="What to keep although it is dropped by default: `forecasts`, "
+        "`replaced_assessments` (each becomes a stock, `ID@ASSESSMENT`) or `model_recruits` "
+        "(recruits that are only the assessment's own curve).",
+    )
+
+    @field_validator("defaults")
+    @classmethod
+    def _check_defaults(cls, defaults: dict[str, str | float]) -> dict[str, str | float]:
+        for name in defaults:
+            if name == "stock":
+                raise ValueError("an id has no default. Use `prefix`, or rename the file")
+            # Any other column may be carried along, so only a near miss shows a slip.
+            close = get_close_matches(name.lower(), FIELDS, n=1, cutoff=0.88)
+            if close and name not in FIELDS:
+                raise ValueError(f"unknown column '{name}'. Did you mean '{close[0]}'?")
+        return {name: checked_field(name, value) for name, value in defaults.items()}

@@ -1,0 +1,127 @@
+"""A file's bytes, and its text in whichever encoding it was saved."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import unicodedata
+import zlib
+from pathlib import Path
+
+from yearclass.errors import InputError
+from yearclass.files import limits
+
+_COMPRESSED = re.compile(rb"(\x1f\x8b)|(BZh\d1AY)|(\xfd7zXZ)")
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What other code pages look like when taken for Windows-1252.
+_NOT_WESTERN = re.compile(
+    r"[\ufffd‚ƒˆ‹›˜¤¦¨¬¯¸]"
+    r"|[À-ÿ]{4}|\b[À-ÿ]{3}\b"
+    r"|[a-z][À-ÖØ-ÞŠŒŽŸ]"
+    r"|[A-Za-z][„…†‡‰•™¡-¿“”][a-z]"
+    r"|[†‡‰¢£¥][A-Za-z]"
+)
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content, decompressed if it is gzip, bzip2 or xz."""
+    try:
+        with open(path, "rb") as file:
+            _check_size(path, os.fstat(file.fileno()).st_size)
+            content = file.read()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be opened: {error.strerror}. Check the path.") from None
+    if not (compressed := _COMPRESSED.match(content)):
+        return content
+    module = gzip if compressed[1] else bz2 if compressed[2] else lzma
+    plain = io.BytesIO()
+    try:
+        with module.open(io.BytesIO(content)) as stream:
+            while chunk := stream.read(limits.MEGABYTE):
+                plain.write(chunk)
+                _check_size(path, plain.tell())
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise damaged(path, str(error)) from None
+    return plain.getvalue()
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a program's output, where only comments can be spoilt by a wrong code page."""
+    return decode(read_bytes(path), path, encoding, any_code_page=True)
+
+
+def decode(content: bytes, path: Path, encoding: str | None, *, any_code_page: bool = False) -> str:
+    """Text with plain line ends and composed accents. A byte-order mark outranks `encoding`."""
+    encoding = _marked_encoding(content) or encoding
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"{path}: there is no encoding '{encoding}'. Use a name such as utf-8 or cp1252."
+        ) from None
+    except UnicodeError as error:
+        if encoding:
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(
+                f"{path}, line {line}: not valid {encoding} text. "
+                "Correct `encoding`, or save the file again as UTF-8."
+            ) from None
+        text = content.decode("cp1252", errors="replace")
+        if not any_code_page and "\0" not in text:
+            _check_western(text, content, path)
+    if "\0" in text:
+        raise InputError(
+            f"{path}: holds zero bytes, so it is damaged or is not text. Save or download it again."
+        )
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return text.removesuffix("\x1a")  # the end-of-file mark of DOS
+
+
+def damaged(path: Path | str, cause: str) -> InputError:
+    return InputError(f"{path}: damaged or cut short: {cause}. Copy or download it again.")
+
+
+def _check_size(path: Path, size: int) -> None:
+    if size > limits.FILE_BYTES:
+        raise InputError(
+            f"{path}: holds more than the limit of {limits.FILE_BYTES // limits.MEGABYTE} MB. "
+            "Split it, or leave out the columns that are not needed."
+        )
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: mostly ASCII, so every other byte is zero.
+    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
+    if max(even, odd) > min(len(content), 200) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _check_western(text: str, content: bytes, path: Path) -> None:
+    if not (odd := _NOT_WESTERN.search(text)):
+        return
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(content[: limits.MEGABYTE]).best()
+    line = text.count("\n", 0, odd.start()) + 1
+    raise InputError(
+        f"{path}, line {line}: the text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or "
+        f"state its code page, such as `encoding: {guess.encoding if guess else 'cp1250'}`."
+    )

@@ -1,0 +1,150 @@
+"""A table whose cells stay text until a column is asked for as numbers."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yearclass.errors import InputError
+from yearclass.files.numbers import (
+    is_missing,
+    is_number,
+    reads_either_way,
+    shown_decimal,
+    to_number,
+)
+
+_PLAIN = re.compile(r"[0-9eE+.-]*")
+
+
+@lru_cache(maxsize=4096)
+def name_key(name: str) -> str:
+    """What is left of a column name without its case and spacing."""
+    return re.sub(r"[\s_.-]+", "", name.casefold().lstrip("#"))
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """Names match whatever their case or spacing. Rows count from 0, below the header."""
+
+    origin: str  # the file, and the sheet if it has sheets
+    columns: list[str]
+    cells: Sequence[Sequence[str]]  # column by column, trimmed
+    lines: Sequence[int]  # each row's number as an editor or spreadsheet shows it
+    decimal: str | None = None
+    delimiter: str | None = None
+    skipped_rows: int = 0  # comments, notes and totals below the header
+    short_rows: tuple[int, ...] = ()  # rows with fewer cells than the header, padded with blanks
+    long_rows: tuple[int, ...] = ()
+    ends_mid_line: bool = False
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def has(self, name: str) -> bool:
+        return name_key(name) in self._positions
+
+    def first_of(self, *names: str) -> str | None:
+        """The first of these names that the table has."""
+        return next((name for name in names if self.has(name)), None)
+
+    def where(self, row: int) -> str:
+        return f"{self.origin}, row {self.lines[row]}"
+
+    def text(self, name: str) -> list[str]:
+        """The cells as typed. `NA` stays `NA`, since it may be an id."""
+        return list(self.cells[self.position(name)])
+
+    def numbers(self, name: str) -> NDArray[np.float64]:
+        """The column as floats, with NaN where it is blank or marked missing."""
+        cells = self.cells[self.position(name)]
+        joined = "".join(cells)
+        decimal = self.decimal or self._decimal_of(name, cells, joined)
+        if decimal == "." and _PLAIN.fullmatch(joined):
+            with suppress(ValueError):
+                values = np.array([float(cell) if cell else math.nan for cell in cells])
+                if not np.isinf(values).any():
+                    return values
+        values = np.empty(len(cells))
+        for row, cell in enumerate(cells):
+            try:
+                values[row] = to_number(cell, decimal)
+            except ValueError:
+                mark = f" with '{decimal}' as the decimal mark" if is_number(cell) else ""
+                raise InputError(
+                    f"{self.where(row)}: {name} is '{cell[:60]}', which is not a number{mark}. "
+                    "Correct it, or leave the cell empty."
+                ) from None
+        return values
+
+    def integers(self, name: str) -> NDArray[np.int64]:
+        """A column in which every row must have a whole number."""
+        values = self.numbers(name)
+        whole = (values == np.rint(values)) & (np.abs(values) < 2**53)
+        if not whole.all():
+            row = int(np.argmin(whole))
+            raise InputError(
+                f"{self.where(row)}: {name} is '{self.text(name)[row]}', but must be a whole "
+                "number. Correct it, or delete the row."
+            )
+        return values.astype(np.int64)
+
+    def position(self, name: str) -> int:
+        found = self._positions.get(name_key(name))
+        if not found:
+            close = get_close_matches(name, self.columns, n=1)
+            hint = f"Did you mean '{close[0]}'?" if close else "Correct the header or the config."
+            raise InputError(
+                f"{self.origin}: no column '{name}' among {self.listed_columns()}. {hint}"
+            )
+        found = [at for at in found if self.columns[at] == name] or found
+        if any(self.cells[at] != self.cells[found[0]] for at in found[1:]):
+            raise InputError(
+                f"{self.origin}: columns {found[0] + 1} and {found[1] + 1} are both called "
+                f"'{name}'. Rename or delete one."
+            )
+        return found[0]
+
+    def listed_columns(self) -> str:
+        shown = ", ".join(f"'{name[:40]}'" for name in self.columns[:20])
+        return shown + (", ..." if len(self.columns) > 20 else "")
+
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for at, name in enumerate(self.columns):
+            positions.setdefault(name_key(name), []).append(at)
+        return positions
+
+    @cached_property
+    def _shown_decimals(self) -> set[str]:
+        numeric = (
+            cells for cells in self.cells if all(is_number(c) or is_missing(c) for c in cells)
+        )
+        return {mark for cells in numeric if (mark := shown_decimal(cells))}
+
+    def _decimal_of(self, name: str, cells: Sequence[str], joined: str) -> str:
+        """The mark that the column shows, else the table, else the delimiter."""
+        if "." not in joined and "," not in joined:
+            return "."
+        if mark := shown_decimal(cells):
+            return mark
+        doubtful = [row for row, cell in enumerate(cells) if reads_either_way(cell)]
+        if not doubtful:
+            return "."
+        if len(self._shown_decimals) == 1:
+            return next(iter(self._shown_decimals))
+        # Where the comma is decimal, spreadsheets do not separate cells with it.
+        if self.delimiter == "," or (self.delimiter != ";" and "," not in joined):
+            return "."
+        raise InputError(
+            f"{self.where(doubtful[0])}: {name} is '{cells[doubtful[0]]}', and nothing in the file "
+            "shows whether that mark is decimal or separates thousands. "
+            'State the decimal mark: `decimal: ","` or `decimal: "."`.'
+        )
