@@ -1,7 +1,7 @@
 """The standardized stock database, as the analyses see it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
@@ -74,6 +74,18 @@ class Database:
         """The selected stocks in order of id, narrowed by an analysis's own `stocks:` key."""
         chosen = self.stocks["selected"].to_numpy(dtype=bool) & matches(self.stocks, selection)
         return (self[stock] for stock in sorted(self.stocks["stock"][chosen]))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    def selected_tables(self) -> dict[str, pd.DataFrame]:
+        """The tables as they are published: the selected stocks' rows, and rows about no stock."""
+        left_out = self.stocks["stock"][~self.stocks["selected"]]
+        tables = {
+            name: table[~table["stock"].isin(left_out)] if len(table) else table
+            for name, table in self.tables().items()
+        }
+        return tables | {"stocks": tables["stocks"].drop(columns="selected")}
 
     @cached_property
     def _info(self) -> dict[str, dict[str, Any]]:

@@ -1,0 +1,85 @@
+"""The `yearclass` command. Each subcommand imports what it needs only when it is chosen."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from yearclass import __version__
+from yearclass.errors import InputError
+from yearclass.workflow.messages import STOPPED
+
+
+def main(argv: list[str] | None = None) -> int:
+    parser = _parser()
+    arguments, others = parser.parse_known_args(argv)
+    if others:
+        parser.error(
+            f"unrecognized arguments: {' '.join(others)}. For `run`, put them after CONFIG"
+        )
+    try:
+        sys.stdout.write(_dispatch(arguments))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, OSError) as error:
+        print(f"{STOPPED}{error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="yearclass", description="Meta-analysis of fish recruitment."
+    )
+    parser.add_argument("--version", action="version", version=f"yearclass {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    init = commands.add_parser("init", help="write a commented config, with simulated example data")
+    init.add_argument("folder", type=Path, metavar="DIR")
+
+    run = commands.add_parser("run", help="run the workflow")
+    run.add_argument("config", type=Path, metavar="CONFIG")
+    run.add_argument(
+        "options",
+        nargs=argparse.REMAINDER,
+        help="Snakemake's options and targets, such as --cores 4, --dry-run or --profile slurm",
+    )
+
+    check = commands.add_parser("check", help="read the sources and say what was understood")
+    check.add_argument("config", type=Path, metavar="CONFIG")
+
+    read = commands.add_parser("read", help="print one source as CSV, as it was understood")
+    read.add_argument("path", type=Path, metavar="PATH")
+    read.add_argument("--format", help="the source's format; detected if left out")
+
+    diff = commands.add_parser("diff", help="compare two results folders")
+    diff.add_argument("old", type=Path, metavar="OLD")
+    diff.add_argument("new", type=Path, metavar="NEW")
+    return parser
+
+
+def _dispatch(arguments: argparse.Namespace) -> str:
+    match arguments.command:
+        case "init":
+            from yearclass.commands.init import init
+
+            return init(arguments.folder)
+        case "run":
+            from yearclass.commands.run import run
+
+            run(arguments.config, arguments.options)
+        case "check":
+            from yearclass.commands.check import check
+            from yearclass.workflow.startup import open_config
+
+            return check(open_config(arguments.config))
+        case "read":
+            from yearclass.commands.read import read
+
+            return read(arguments.path, arguments.format)
+        case _:
+            from yearclass.commands.diff import diff
+
+            return diff(arguments.old, arguments.new)

@@ -1,0 +1,41 @@
+"""A folder of figures: each as PNG and PDF, with a list of their captions."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from yearclass.figures.style import GREY, Plot
+from yearclass.files.atomic import atomic, remove
+from yearclass.files.names import file_stem
+
+DOTS_PER_INCH = 150
+STAMP_INCHES = 0.18
+
+
+def save_plots(plots: Iterable[Plot], folder: Path, simulated: bool) -> None:
+    with atomic(folder) as partial:
+        partial.mkdir()
+        captions: dict[str, str] = {}
+        for plot in plots:
+            stem = file_stem(plot.name)
+            while stem in captions:
+                stem += "_"
+            _save(plot, partial / stem, simulated)
+            captions[stem] = plot.caption
+        (partial / "captions.json").write_text(json.dumps(captions, indent=1))
+        remove(folder)
+
+
+def _save(plot: Plot, stem: Path, simulated: bool) -> None:
+    figure = plot.figure
+    if simulated:
+        strip = STAMP_INCHES / figure.get_figheight()
+        figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
+        figure.text(0.995, strip / 2, "Simulated data", ha="right", va="center", color=GREY)
+    # Lay out once. Left on, the engine would draw the whole figure again before each save.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
+    figure.savefig(stem.with_suffix(".png"), dpi=DOTS_PER_INCH)
+    figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})

@@ -1,0 +1,98 @@
+"""The report: one HTML page that needs no network and no other file."""
+
+import base64
+import json
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+import yaml
+
+from yearclass.home import resource
+from yearclass.report.section import Display, Section
+from yearclass.report.sections import data
+from yearclass.report.stock_browser import browser_data
+from yearclass.report.summary import account
+from yearclass.tables.catalog import part
+from yearclass.tables.results import Results
+
+MOST_ROWS = 120  # longer tables are for the tables folder
+
+
+def render_page(
+    results: Results, analyses: list[str], folder: Path, provenance: dict[str, Any]
+) -> str:
+    sections = [
+        _section(name, part("report.sections", name).describe(results))
+        | {"figures": _figures(folder / "figures" / name), "account": account(results, name)}
+        for name in analyses
+    ]
+    if results.has("stocks"):
+        sections.insert(0, _section("data", data.describe(results)))
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(resource("report")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("page.html").render(
+        sections=sections,
+        stocks=browser_data(results) if results.has("stocks") else None,
+        exclusions=[_table(display) for display in _exclusions(results.table("exclusions"))],
+        provenance=provenance,
+        config=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
+    )
+
+
+def _section(name: str, section: Section) -> dict[str, Any]:
+    tables = [_table(display) for display in section.displays if len(display.frame)]
+    return {"id": name, "text": section, "tables": tables, "figures": [], "account": ""}
+
+
+def _figures(folder: Path) -> list[dict[str, str]]:
+    captions = json.loads((folder / "captions.json").read_text())
+    return [
+        {"png": base64.b64encode((folder / f"{stem}.png").read_bytes()).decode(), "caption": text}
+        for stem, text in captions.items()
+    ]
+
+
+def _exclusions(rows: pd.DataFrame) -> list[Display]:
+    rows = rows.fillna({"study": "", "detail": ""})
+    of_stocks = rows["stock"].notna()
+    counts = rows[of_stocks].groupby(["analysis", "reason"])["stock"].nunique()
+    displays = [
+        Display("Stocks left out, by analysis and reason.", counts.reset_index(name="stocks")),
+        Display(
+            "Studies, and parts of analyses, that were declined.",
+            rows.loc[~of_stocks, ["analysis", "study", "reason", "detail"]],
+        ),
+    ]
+    return [display for display in displays if len(display.frame)]
+
+
+def _table(display: Display) -> dict[str, Any]:
+    frame = display.frame
+    return {
+        "caption": display.caption,
+        "columns": [str(name) for name in frame.columns],
+        "numeric": [kind.kind in "iuf" for kind in frame.dtypes],
+        "rows": [[_cell(value) for value in row] for row in frame[:MOST_ROWS].to_numpy(object)],
+        "more": max(len(frame) - MOST_ROWS, 0),
+    }
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    if value.is_integer() and abs(value) < 1e9:
+        return f"{value:.0f}"
+    # Likelihoods and AICs are read by their differences, so large values keep a decimal.
+    return f"{value:.1f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"

@@ -1,0 +1,55 @@
+"""Cached steps: each job writes one zip of Parquet tables, whole or not at all."""
+
+import hashlib
+import zipfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from yearclass.errors import InputError
+from yearclass.files.atomic import atomic
+from yearclass.tables.schema import Schema
+from yearclass.tables.storage import conform
+
+
+def write_bundle(
+    path: Path, tables: Mapping[str, pd.DataFrame], schemas: Iterable[Schema] = ()
+) -> str:
+    """Write the tables, and return a digest that is the same whenever they are.
+
+    A table with a schema is conformed to it, and written even if it has no rows.
+    """
+    arrow = {
+        schema.name: conform(tables.get(schema.name, pd.DataFrame()), schema) for schema in schemas
+    }
+    for name in tables.keys() - arrow.keys():
+        arrow[name] = pa.Table.from_pandas(tables[name], preserve_index=False)
+    with atomic(path) as partial, zipfile.ZipFile(partial, "w") as bundle:
+        for name in sorted(arrow):
+            sink = pa.BufferOutputStream()
+            pq.write_table(arrow[name].combine_chunks().replace_schema_metadata(), sink)
+            # A bare ZipInfo has a fixed date.
+            bundle.writestr(zipfile.ZipInfo(f"{name}.parquet"), sink.getvalue().to_pybytes())
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def read_bundles(paths: Iterable[Path], only: str | None = None) -> dict[str, pd.DataFrame]:
+    """Each table of the bundles, or only one, with its rows from all of them."""
+    pieces: dict[str, list[pa.Table]] = {}
+    for path in paths:
+        try:
+            with zipfile.ZipFile(path) as bundle:
+                for name in bundle.namelist():
+                    if only and name != f"{only}.parquet":
+                        continue
+                    table = pq.ParquetFile(pa.BufferReader(bundle.read(name))).read()
+                    pieces.setdefault(name.removesuffix(".parquet"), []).append(table)
+        except (zipfile.BadZipFile, pa.ArrowInvalid) as error:
+            raise InputError(f"{path} is damaged. Delete it and run again.") from error
+    return {
+        name: pa.concat_tables(parts, promote_options="permissive").to_pandas()
+        for name, parts in pieces.items()
+    }

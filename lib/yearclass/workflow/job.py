@@ -1,0 +1,103 @@
+"""What a rule's script works with."""
+
+import errno
+import json
+import logging
+import resource
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from yearclass.analyses.outcomes import Tables
+from yearclass.config.base import Settings
+from yearclass.database import Database
+from yearclass.errors import InputError
+from yearclass.tables.bundles import read_bundles, write_bundle
+from yearclass.tables.catalog import schemas_of
+from yearclass.tables.core import EXCLUSIONS
+from yearclass.tables.results import Results
+from yearclass.tables.schema import Schema
+from yearclass.tables.storage import write_table
+from yearclass.workflow.messages import STOPPED
+from yearclass.workflow.seals import seal
+
+SomeSettings = TypeVar("SomeSettings", bound=Settings)
+
+
+class Job:
+    """One job's inputs and outputs, and the `spec` that `Plan.spec` made for it."""
+
+    def __init__(self, snakemake: Any) -> None:
+        self.input = snakemake.input
+        self.output = snakemake.output
+        self.wildcards = snakemake.wildcards
+        self.spec: dict[str, Any] = json.loads(snakemake.params.spec)
+        self.folder = Path(self.spec["results"])
+        self.seed: int = self.spec.get("seed", 0)
+        self.analysis: str = self.spec.get("analysis", "")
+        self.study: str = self.spec.get("study", "")
+        self.simulated: bool = self.spec.get("simulated", False)
+
+    def settings(self, kind: type[SomeSettings]) -> SomeSettings:
+        """The config section of this job's analysis or study."""
+        return kind.model_validate(self.spec["settings"])
+
+    def database(self) -> Database:
+        """The stocks in the input named `stocks`."""
+        return Database(**read_bundles(self._paths("stocks")))
+
+    def parts(self, only: str | None = None) -> Tables:
+        """The tables of the bundles in the input named `parts`, joined."""
+        return read_bundles(self._paths("parts"), only)
+
+    def results(self) -> Results:
+        """The published tables in the input named `tables`, and no others."""
+        return Results(self.folder, [path.stem for path in self._paths("tables")])
+
+    def write(self, tables: Tables) -> None:
+        """Write the first output as a bundle. It always has the analysis's declared tables."""
+        schemas = (*schemas_of(self.analysis), EXCLUSIONS) if self.analysis else ()
+        write_bundle(Path(self.output[0]), tables, schemas)
+
+    def publish(self, tables: Tables, schemas: tuple[Schema, ...]) -> None:
+        """Write Parquet and CSV tables into the folder of the first output."""
+        folder = Path(self.output[0]).parent
+        for schema in schemas:
+            write_table(tables.get(schema.name, pd.DataFrame()), schema, folder, self.simulated)
+
+    def _paths(self, name: str) -> list[Path]:
+        paths = self.input.get(name, [])
+        return [Path(path) for path in ([paths] if isinstance(paths, str) else paths)]
+
+
+@contextmanager
+def current_job() -> Iterator[Job]:
+    """The job that Snakemake started this script for. A refusal ends it without a traceback."""
+    snakemake = sys.modules["__main__"].snakemake
+    logging.basicConfig(filename=snakemake.log[0], filemode="w", format="%(message)s", force=True)
+    logging.captureWarnings(True)
+    job = Job(snakemake)
+    try:
+        yield job
+        seal(job.folder, [Path(path) for path in job.output])
+    except InputError as error:
+        _stop(str(error))
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            _stop(f"there is no room to write in {job.folder}. Free some space and run again.")
+        logging.exception("The job failed.")
+        raise
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    logging.warning("Done in %.1f CPU s and %.0f MB.", time.process_time(), megabytes)
+
+
+def _stop(message: str) -> None:
+    logging.raiseExceptions = False  # the log may be on the disk that is full
+    logging.error("%s%s", STOPPED, message)
+    sys.exit(f"{STOPPED}{message}")

@@ -1,0 +1,124 @@
+"""The names, inputs and params that the rules are written with."""
+
+import json
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from yearclass.config.base import Settings, input_paths
+from yearclass.config.root import Config
+from yearclass.errors import InputError
+from yearclass.files.names import file_stem
+from yearclass.files.simulated import any_simulated
+from yearclass.home import HOME
+from yearclass.tables.catalog import part_name, schemas_of
+from yearclass.tables.schema import Schema
+from yearclass.workflow.digests import code_digest, inputs_digest
+
+Wildcards = Any
+
+
+class Plan:
+    """One run's paths and params, from its config."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        results = config.results_folder
+        inside = results.is_relative_to(Path.cwd())
+        self.results = Path(os.path.relpath(results)) if inside else results
+        if {"{", "}"} & set(str(self.results)):
+            raise InputError(f"results: {results} has a brace in it. Choose another folder.")
+        self.analyses = config.analyses.listed()
+        self.batches = [str(batch) for batch in range(config.batches)]
+        self.simulated = any_simulated(input_paths(config))
+
+    def result(self, name: str) -> str:
+        return str(self.results / name)
+
+    def cached(self, name: str) -> str:
+        return self.result(f"cache/{name}.zip")
+
+    def logged(self, name: str) -> str:
+        return self.result(f"logs/{name}.log")
+
+    def table_files(self, schemas: Iterable[Schema], folder: str = "tables") -> list[str]:
+        """What `Job.publish` writes."""
+        kinds = ("parquet", "csv")
+        return [self.result(f"{folder}/{it.name}.{kind}") for it in schemas for kind in kinds]
+
+    def published(self, *analyses: str) -> list[str]:
+        """The Parquet tables of those of these analyses that are run; `core` is the database."""
+        run = [*self.analyses, *(["core"] if self.config.sources else [])]
+        schemas = [schema for name in analyses if name in run for schema in schemas_of(name)]
+        return [path for path in self.table_files(schemas) if path.endswith(".parquet")]
+
+    def studies(self, analysis: str) -> dict[str, Any]:
+        """The settings of each study of an analysis, by its `study` wildcard."""
+        named = self.analyses.get(analysis, {})
+        return {file_stem(name): settings for name, settings in named.items()}
+
+    def spec(self, rule: str, analysis: str = "", **more: Any) -> Callable[[Wildcards], str]:
+        """The params of an analysis's rule. A `study` wildcard narrows the settings to one study.
+
+        `more` is passed on in `Job.spec`. Without an analysis the job is a simulation study.
+        """
+
+        def for_job(wildcards: Wildcards) -> str:
+            facts: dict[str, Any] = {"seed": self.config.seed, **more}
+            if not analysis:
+                return self.params(rule, simulated=True, **facts)
+            settings = self.analyses[analysis]
+            if "study" in wildcards.keys():  # noqa: SIM118 (`in` would search the values)
+                facts["study"] = next(
+                    name for name in settings if file_stem(name) == wildcards.study
+                )
+                settings = settings[facts["study"]]
+            modules = (part_name("tables", analysis),)
+            facts["stocks"] = self._dealt_digest(analysis, wildcards)
+            return self.params(rule, settings, modules, analysis=analysis, **facts)
+
+        return for_job
+
+    def part_spec(self, rule: str, package: str, analysis: str) -> Callable[[Wildcards], str]:
+        """The params of a rule that serves any analysis, through its module in that package."""
+        modules = (part_name(package, analysis),)
+        return lambda _: self.params(
+            rule, None, modules, analysis=analysis, simulated=self.simulated
+        )
+
+    def params(
+        self, rule: str, settings: Any = None, modules: tuple[str, ...] = (), **facts: Any
+    ) -> str:
+        """All that a job's result depends on beyond its input files, as JSON."""
+        facts["results"] = str(self.results)
+        facts["settings"] = _builtins(settings)
+        facts["files"] = inputs_digest(input_paths(settings))
+        facts["code"] = code_digest(HOME / "scripts" / f"{rule}.py", modules)
+        return json.dumps(facts)
+
+    @property
+    def manifest(self) -> str:
+        """The checkpoint's list of the sets of stocks that it dealt, with a digest of each."""
+        return self.result("cache/dealt.json")
+
+    @staticmethod
+    def hand(analysis: str, wildcards: Wildcards) -> str:
+        """The name of the set of stocks that a batch or study job is dealt."""
+        batch = wildcards.get("batch")
+        return f"batch-{batch}" if batch else f"{analysis}-{wildcards.get('study')}"
+
+    def _dealt_digest(self, analysis: str, wildcards: Wildcards) -> str | None:
+        try:
+            digests = json.loads(Path(self.manifest).read_text())
+        except FileNotFoundError:
+            return None  # asked again once the checkpoint has run
+        return digests.get(self.hand(analysis, wildcards))
+
+
+def _builtins(settings: Any) -> Any:
+    if isinstance(settings, Settings):
+        return settings.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    if isinstance(settings, dict):
+        return {name: _builtins(value) for name, value in settings.items()}
+    return settings

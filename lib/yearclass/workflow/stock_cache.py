@@ -1,0 +1,55 @@
+"""Stock records as tables, so that a source is read once and cached."""
+
+import json
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass.analyses.outcomes import Tables
+from yearclass.sources.biology import AtAge, Biology
+from yearclass.sources.records import Stock
+
+_SERIES = ("years", "spawners", "recruits", "biomass")
+_RECORDS = {record.__name__: record for record in (AtAge, Biology)}
+
+
+def to_tables(stocks: list[Stock]) -> Tables:
+    others = [item.name for item in fields(Stock) if item.name not in _SERIES]
+    about = [
+        json.dumps({name: getattr(stock, name) for name in others}, default=_encode)
+        for stock in stocks
+    ]
+    series = {
+        name: np.concatenate([getattr(stock, name) for stock in stocks] or [[]]) for name in _SERIES
+    }
+    return {
+        "stocks": pd.DataFrame({"about": about, "rows": [len(stock.years) for stock in stocks]}),
+        "series": pd.DataFrame(series),
+    }
+
+
+def from_tables(tables: Tables) -> list[Stock]:
+    series = {name: tables["series"][name].to_numpy(copy=True) for name in _SERIES}
+    stocks, start = [], 0
+    for text, rows in zip(tables["stocks"]["about"], tables["stocks"]["rows"], strict=True):
+        about = json.loads(text, object_hook=_decode)
+        own = {name: values[start : start + rows] for name, values in series.items()}
+        stocks.append(Stock(**about | own | {"flags": tuple(about["flags"])}))
+        start += rows
+    return stocks
+
+
+def _encode(value: Any) -> Any:
+    if is_dataclass(value):
+        return {"$record": type(value).__name__, **vars(value)}
+    if isinstance(value, np.ndarray):
+        return {"$array": value.tolist(), "type": value.dtype.str}
+    return value.item()  # a NumPy scalar
+
+
+def _decode(keys: dict[str, Any]) -> Any:
+    if "$record" in keys:
+        return _RECORDS[keys.pop("$record")](**keys)
+    return np.array(keys["$array"], keys["type"]) if "$array" in keys else keys

@@ -1,0 +1,54 @@
+"""What every rule file uses. `plan` is a yearclass.workflow.plan.Plan."""
+
+import sys
+from pathlib import Path
+
+from yearclass.tables.catalog import schemas_of
+from yearclass.workflow.startup import begin
+
+plan, folder = begin(workflow)
+
+# Used only under `--sdm conda`: the name of an environment that has Yearclass installed.
+ENVIRONMENT = "yearclass"
+
+# For each analysis, the bundles whose tables are joined and published,
+PARTS = {}
+# and the other files that it adds to the results folder.
+EXTRAS = []
+
+
+wildcard_constraints:
+    batch=r"\d+",
+    study=r"[\w-]+",
+
+
+def ready(wildcards):
+    """The input `ready` of each job that starts an analysis: wait until all inputs were read.
+
+    The manifest is ancient because what matters of it is in the job's params.
+    """
+    checkpoints.deal_stocks.get()
+    return [ancient(plan.manifest), str(folder.epoch)]
+
+
+def dealt(analysis):
+    """The input `stocks` of a batch job, or of a study whose settings are a StockAnalysis.
+
+    The job reruns only if one of those stocks, or a partner that one of them names, has changed.
+    """
+
+    def stocks(wildcards):
+        checkpoints.deal_stocks.get()
+        return ancient(plan.cached(f"stocks/{plan.hand(analysis, wildcards)}"))
+
+    return stocks
+
+
+def megabytes(first):
+    """Memory for a first attempt, doubled at each retry."""
+    return lambda wildcards, attempt: first * 2 ** (attempt - 1)
+
+
+def minutes(first):
+    """Run time for a first attempt, tripled at each retry."""
+    return lambda wildcards, attempt: first * 3 ** (attempt - 1)

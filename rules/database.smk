@@ -1,0 +1,83 @@
+"""Sources are read, put on one scale, and dealt out to the jobs that fit them."""
+
+from yearclass.files.names import file_stem
+from yearclass.workflow.hands import dealing
+
+SOURCES = {file_stem(name): name for name in plan.config.sources}
+# The input `stocks` of a job that needs every stock.
+DATABASE = [plan.cached("database")] if SOURCES else []
+DEALING = dealing(plan.config)
+
+
+rule ingest_source:
+    input:
+        str(folder.epoch),
+    output:
+        plan.cached("sources/{source}"),
+    log:
+        plan.logged("ingest_source/{source}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=megabytes(1000),
+        runtime=minutes(10),
+    params:
+        spec=lambda wildcards: plan.params(
+            "ingest_source", plan.config.sources[SOURCES[wildcards.source]]
+        ),
+    script:
+        "../scripts/ingest_source.py"
+
+
+rule standardize_stocks:
+    input:
+        sources=[plan.cached(f"sources/{source}") for source in SOURCES],
+    output:
+        plan.cached("database"),
+    log:
+        plan.logged("standardize_stocks"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=megabytes(1000),
+        runtime=minutes(10),
+    params:
+        spec=lambda wildcards: plan.params("standardize_stocks", plan.config.database),
+    script:
+        "../scripts/standardize_stocks.py"
+
+
+rule publish_database:
+    input:
+        stocks=DATABASE,
+    output:
+        plan.table_files(schemas_of("core")),
+    log:
+        plan.logged("publish_database"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        spec=lambda wildcards: plan.params("publish_database", simulated=plan.simulated),
+    script:
+        "../scripts/publish_database.py"
+
+
+# Every fit waits for this, so a bad input stops the run before any fit. As a checkpoint it lets
+# Snakemake see which sets of stocks have really changed.
+checkpoint deal_stocks:
+    input:
+        epoch=str(folder.epoch),
+        stocks=DATABASE,
+    output:
+        manifest=plan.manifest,
+        hands=[plan.cached(f"stocks/{hand}") for hand in DEALING.hands],
+    log:
+        plan.logged("deal_stocks"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        spec=lambda wildcards: plan.params("deal_stocks", DEALING),
+    script:
+        "../scripts/deal_stocks.py"

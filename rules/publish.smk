@@ -1,0 +1,128 @@
+"""Each analysis's bundles become tables, its tables figures, and all of them the report."""
+
+from yearclass.tables.catalog import STOCK_ANALYSES, part_name
+from yearclass.tables.core import EXCLUSIONS
+
+TABLES = plan.published("core", *plan.analyses)
+FIGURES = [plan.result(f"figures/{analysis}") for analysis in plan.analyses]
+
+for analysis in plan.analyses:
+
+    rule:
+        name:
+            f"publish_{analysis}"
+        input:
+            parts=PARTS[analysis],
+        output:
+            plan.table_files(schemas_of(analysis)),
+        log:
+            plan.logged(f"publish_{analysis}"),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            spec=plan.part_spec("publish_analysis", "tables", analysis),
+        script:
+            "../scripts/publish_analysis.py"
+
+    rule:
+        name:
+            f"draw_{analysis}"
+        input:
+            tables=plan.published(
+                analysis, *(["core"] if analysis in STOCK_ANALYSES else [])
+            ),
+        output:
+            report(
+                directory(plan.result(f"figures/{analysis}")),
+                patterns=["{figure}.png"],
+                category=analysis,
+                labels={"figure": "{figure}"},
+            ),
+        log:
+            plan.logged(f"draw_{analysis}"),
+        conda:
+            ENVIRONMENT
+        resources:
+            mem_mb=megabytes(800),
+            runtime=minutes(10),
+        params:
+            spec=plan.part_spec("draw_analysis", "figures", analysis),
+        script:
+            "../scripts/draw_analysis.py"
+
+
+rule draw_fit_sheets:
+    input:
+        tables=plan.published("core", "curves", "variability", "productivity"),
+        ready=ready,
+    output:
+        directory(plan.result("figures/stocks")),
+    log:
+        plan.logged("draw_fit_sheets"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=megabytes(800),
+        runtime=minutes(10 + len(plan.config.fit_sheets) // 10),
+    params:
+        spec=lambda wildcards: plan.params(
+            "draw_fit_sheets", stocks=plan.config.fit_sheets, simulated=plan.simulated
+        ),
+    script:
+        "../scripts/draw_fit_sheets.py"
+
+
+rule publish_exclusions:
+    input:
+        stocks=DATABASE,
+        parts=[part for analysis in plan.analyses for part in PARTS[analysis]],
+    output:
+        plan.table_files([EXCLUSIONS]),
+    log:
+        plan.logged("publish_exclusions"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        spec=lambda wildcards: plan.params("publish_exclusions", simulated=plan.simulated),
+    script:
+        "../scripts/publish_exclusions.py"
+
+
+rule write_report:
+    input:
+        tables=[*TABLES, plan.result("tables/exclusions.parquet")],
+        figures=FIGURES,
+    output:
+        page=report(plan.result("report.html"), category="report"),
+        provenance=plan.result("provenance.json"),
+        summary=plan.result("summary.txt"),
+    log:
+        plan.logged("write_report"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=megabytes(1000),
+        runtime=minutes(10),
+    params:
+        spec=lambda wildcards: plan.params(
+            "write_report",
+            plan.config,
+            tuple(part_name("report.sections", name) for name in plan.analyses),
+            simulated=plan.simulated,
+        ),
+    script:
+        "../scripts/write_report.py"
+
+
+# Each file is asked for by name, so that Snakemake remakes any that goes missing.
+RESULTS = [
+    *rules.write_report.output,
+    *rules.publish_exclusions.output,
+    *(rules.publish_database.output if SOURCES else []),
+    *(path for name in plan.analyses for path in plan.table_files(schemas_of(name))),
+    *FIGURES,
+    *(rules.draw_fit_sheets.output if plan.config.fit_sheets else []),
+    *EXTRAS,
+]

@@ -1,0 +1,11 @@
+import pandas as pd
+
+from yearclass.tables.core import EXCLUSIONS
+from yearclass.workflow.job import current_job
+
+with current_job() as job:
+    frames = list(job.parts(only="exclusions").values())
+    if job.input.stocks:
+        frames.append(job.database().selected_tables()["exclusions"])
+    # Two jobs of one study may leave the same stock out for the same reason.
+    job.publish({"exclusions": pd.concat(frames).drop_duplicates()}, (EXCLUSIONS,))
