@@ -6,13 +6,16 @@ BIN := .venv/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run test studies bench lint docs
+.PHONY: run test test-deployment studies bench lint docs
 
 run: .venv/installed
 	$(BIN)/yearclass run config/config.yaml --cores $(CORES)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+test-deployment: .venv/installed-dev
+	$(BIN)/pytest -m deployment
 
 studies: .venv/installed-dev
 	$(BIN)/pytest -m study --capture no

@@ -3,13 +3,13 @@
 import sys
 from pathlib import Path
 
+from yearclass.home import resource
 from yearclass.tables.catalog import schemas_of
 from yearclass.workflow.startup import begin
 
 plan, folder = begin(workflow)
 
-# Used only under `--sdm conda`: the name of an environment that has Yearclass installed.
-ENVIRONMENT = "yearclass"
+ENVIRONMENT = str(resource("environment.yaml"))
 
 # For each analysis, the bundles whose tables are joined and published,
 PARTS = {}

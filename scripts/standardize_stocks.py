@@ -1,7 +1,6 @@
 from pathlib import Path
 
 from yearclass.config.database import DatabaseSettings
-
 from yearclass.standardize.assemble import build_database
 from yearclass.tables.bundles import read_bundles
 from yearclass.workflow.job import current_job

@@ -69,7 +69,7 @@ def _dispatch(arguments: argparse.Namespace) -> str:
         case "run":
             from yearclass.commands.run import run
 
-            run(arguments.config, arguments.options)
+            return run(arguments.config, arguments.options)
         case "check":
             from yearclass.commands.check import check
             from yearclass.workflow.startup import open_config

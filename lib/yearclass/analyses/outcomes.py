@@ -78,5 +78,6 @@ class Outcome:
 def _stack(pieces: list[Any]) -> pd.DataFrame:
     frames: list[pd.DataFrame] = []
     for are_frames, run in groupby(pieces, key=lambda piece: isinstance(piece, pd.DataFrame)):
-        frames.extend(run if are_frames else [pd.DataFrame(list(run))])
+        alike = list(run)
+        frames.extend(alike if are_frames else [pd.DataFrame(alike)])
     return pd.concat(frames, ignore_index=True)

@@ -24,7 +24,7 @@ SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
 PAGE_WIDTH = 7.2  # inches: two journal columns
 
 RC: dict[Any, Any] = {
-    # A stock may be called `$a_1`, so no text is parsed as maths. Write Unicode: α, η₁, km².
+    # A stock may be called `$a_1`, so no text is parsed as maths. Labels use Unicode.
     "text.parse_math": False,
     "font.size": 8.5,
     "axes.titlesize": 9,

@@ -41,7 +41,7 @@ class ResultsFolder:
         _write_token(*self._tokens)
 
     def finish(self, outputs: list[str]) -> None:
-        """Remove what an earlier config left, so that the folder equals a fresh run's, and sum up."""
+        """Remove what earlier configs and killed jobs left behind, and sum up."""
         known = [self.path / "figures" / name for name in (*ANALYSES, "stocks")]
         known += [
             self.path / "tables" / f"{schema.name}.{kind}"
