@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+OLDEST_AGE = 300  # above any real table, so that a damaged range is refused
+
 
 @dataclass(frozen=True)
 class AtAge:

@@ -1,0 +1,155 @@
+"""From what the readers return to the database that the analyses see."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from yearclass.config.database import CheckName, DatabaseSettings
+from yearclass.database import SERIES_VALUES, Database, check_selection, matches, nearest
+from yearclass.errors import InputError
+from yearclass.sources.records import Stock
+from yearclass.sources.stock_sheet import read_stock_sheet
+from yearclass.standardize.catalogue import Catalogue, Sheet, make_catalogue, require_stock
+from yearclass.standardize.checks.findings import Finding
+from yearclass.standardize.checks.run import run_checks
+from yearclass.standardize.entry import EMPTY, Entry
+from yearclass.standardize.spr import attach_spr, recruit_multiplier
+from yearclass.tables.core import CHECKS, EXCLUSIONS, STOCKS
+
+STAGE = "standardize"  # in the `analysis` column of the exclusions made here
+MOST_HINTS = 20  # finding the nearest id takes time in proportion to the number of stocks
+
+
+def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings) -> Database:
+    """Standardize and check the stocks of each named source."""
+    sheet = read_stock_sheet(settings.stock_sheet) if settings.stock_sheet else {}
+    catalogue = make_catalogue(stocks, settings, sheet)
+    _attach_areas(catalogue.entries, settings, sheet)
+    for name in settings.spr:
+        require_stock(name, catalogue.entries, "spr")
+    entries = list(catalogue.entries.values())
+    for entry in entries:
+        attach_spr(entry, settings.spr.get(entry.id))
+        if "unknown_lag" in entry.problems:
+            _withhold_recruits(entry)
+
+    table = _stock_table(entries)
+    check_selection(table, settings.stocks, "stocks")
+    table["selected"] = matches(table, settings.stocks)
+    selected = [entry for entry, chosen in zip(entries, table["selected"], strict=True) if chosen]
+    findings = run_checks(selected, [*entries, *catalogue.set_aside])
+    _flag(catalogue.entries, findings, settings.exclude_flagged)
+    table["flags"] = pd.array([";".join(sorted(entry.flags)) for entry in entries], "str")
+    table["excluded"] = pd.array([entry.excluded for entry in entries], "str")
+
+    return Database(
+        table,
+        _series_table(entries),
+        pd.DataFrame(findings, columns=[column.name for column in CHECKS.columns], dtype="str"),
+        _exclusions(selected, catalogue),
+    )
+
+
+def _attach_areas(entries: Mapping[str, Entry], settings: DatabaseSettings, sheet: Sheet) -> None:
+    if not settings.habitat:
+        return
+    try:
+        from yearclass.standardize.habitat.area import habitat_area
+    except ImportError as error:
+        raise InputError(
+            f"habitat: {error.name} is not installed. Run `pip install 'yearclass[habitat]'`."
+        ) from error
+    for name, habitat in settings.habitat.items():
+        require_stock(name, entries, "habitat")
+        if "area_km2" in sheet.get(name, {}):
+            raise InputError(
+                f"habitat.{name}: the stock sheet also gives its area_km2. Remove one of them."
+            )
+        try:
+            entries[name].fields["area_km2"] = habitat_area(habitat)
+        except InputError as error:
+            raise InputError(f"habitat.{name}: {error}") from error
+
+
+def _withhold_recruits(entry: Entry) -> None:
+    """`series` is by year class, so recruits whose year class is unknown have no place in it."""
+    entry.dropped["recruits_of_unknown_lag"] += len(entry.series["recruits"])
+    entry.series["recruits"] = EMPTY
+
+
+def _flag(
+    entries: Mapping[str, Entry], findings: Iterable[Finding], exclude: bool | list[CheckName]
+) -> None:
+    barred = get_args(CheckName) if exclude is True else exclude or ()
+    for finding in findings:
+        entry = entries[finding.stock]
+        entry.flags.add(finding.check)
+        if finding.check in barred and not entry.excluded:
+            entry.excluded = finding.check
+            entry.problems[finding.check] = finding.detail
+
+
+def _stock_table(entries: Sequence[Entry]) -> pd.DataFrame:
+    rows = [
+        {
+            **entry.fields,
+            "stock": entry.id,
+            "source": entry.source,
+            "origin": entry.origin,
+            "pairs": entry.pairs,
+            "dropped": ";".join(f"{why}={n}" for why, n in sorted(entry.dropped.items()) if n),
+        }
+        for entry in entries
+    ]
+    kinds = {column.name: column.kind for column in STOCKS.columns}
+    carried = sorted({name for row in rows for name in row} - kinds.keys())
+    return pd.DataFrame(
+        {
+            name: _column([row.get(name) for row in rows], kinds.get(name))
+            for name in (*kinds, *carried)
+        }
+    )
+
+
+def _column(cells: list[Any], kind: str | None) -> pd.Series:
+    if kind == "text" or (kind is None and any(isinstance(cell, str) for cell in cells)):
+        return pd.Series([f"{c:.15g}" if isinstance(c, float) else c for c in cells], dtype="str")
+    return pd.Series(cells, dtype=float)
+
+
+def _series_table(entries: Sequence[Entry]) -> pd.DataFrame:
+    years = [entry.years() for entry in entries]
+    lengths = [len(each) for each in years]
+    columns = {
+        name: np.concatenate(
+            [EMPTY.values, *(e.series[name].on(y) for e, y in zip(entries, years, strict=True))]
+        )
+        for name in SERIES_VALUES[:3]
+    }
+    area = np.repeat([entry.fields.get("area_km2", 1.0) for entry in entries], lengths)
+    spr = np.repeat([recruit_multiplier(entry) or np.nan for entry in entries], lengths)
+    return pd.DataFrame(
+        {
+            "stock": pd.array([entry.id for entry in entries], "str").repeat(lengths),
+            "year": np.concatenate([EMPTY.years, *years]),
+            **columns,
+            "spawners_std": columns["spawners"] / area,
+            "recruits_std": columns["recruits"] * spr / area,
+        }
+    )
+
+
+def _exclusions(selected: Iterable[Entry], catalogue: Catalogue) -> pd.DataFrame:
+    rows = [
+        (entry.id, STAGE, reason, None, detail)
+        for entry in selected
+        for reason, detail in entry.problems.items()
+    ]
+    ids = list(catalogue.entries)
+    for count, name in enumerate(sorted(catalogue.unmatched)):
+        hint = nearest(name, ids) if count < MOST_HINTS else ""
+        detail = f"The stock sheet has a row for it, but no source holds it.{hint}"
+        rows.append((name, STAGE, "not_in_any_source", None, detail))
+    return pd.DataFrame(rows, columns=[column.name for column in EXCLUSIONS.columns], dtype="str")

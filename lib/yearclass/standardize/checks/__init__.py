@@ -1,0 +1,1 @@
+"""Data checks: what looks wrong in a stock, or between two."""

@@ -1,0 +1,115 @@
+"""Which stocks' series move alike from year to year, found in time linear in their number.
+
+Series are compared by their yearly changes in logs, which no unit or long trend can inflate.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yearclass.standardize.entry import Entry
+
+SHIFTS = np.arange(-8, 9)  # years by which one series of recruits is moved against another
+LEAST_CHANGES = 7
+NEIGHBOURS = 400  # each stock is screened against at least this many on either side, by size
+BEST_MATCHES = 6  # and keeps at most this many from each pass
+SCREEN = 3.0  # standard errors from no correlation
+PAIRS_AT_ONCE = 10_000
+
+Matrix = NDArray[np.float32]
+Indices = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """Two stocks compared. A correlation is 0 where they share too few years to have one."""
+
+    spawner_years: int  # in common
+    spawner_gap: float  # the mean absolute difference of log spawners
+    spawner_r: float
+    spawner_z: float  # the correlation in standard errors
+    recruit_r: NDArray[np.float32]  # at each of SHIFTS, the second stock's being that much later
+    recruit_z: NDArray[np.float32]
+
+
+class Panel:
+    """Log spawners and recruits, with a row per stock and a column per year."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        years = np.unique(np.concatenate([entry.years() for entry in entries]))
+        axis = np.unique(years[:, None] + SHIFTS)  # padded, so that a shift is a move in columns
+        logs = np.full((2, len(entries), len(axis)), np.nan, dtype=np.float32)
+        for row, entry in enumerate(entries):
+            for layer, name in enumerate(("spawners", "recruits")):
+                series = entry.series[name]
+                logs[layer, row, np.searchsorted(axis, series.years)] = np.log(series.values)
+        self._levels = logs[0]
+        self._spawners, self._recruits = np.diff(logs, axis=2)
+
+    def similar_pairs(self, species: Sequence[str]) -> Iterator[tuple[int, int]]:
+        """Pairs worth comparing, of one species or with one that is unknown (empty)."""
+        sizes = np.nansum(self._levels, axis=1) / np.maximum(np.isfinite(self._levels).sum(1), 1)
+        names, groups = np.unique(species, return_inverse=True)
+        known = names[groups] != ""
+        orders = [np.lexsort((sizes, groups))]
+        if known.any() and not known.all():
+            orders.append(np.argsort(sizes, kind="stable"))
+        for order in orders:
+            for start in range(0, len(order), NEIGHBOURS):
+                rows = order[start : start + NEIGHBOURS]
+                near = order[max(start - NEIGHBOURS, 0) : start + 2 * NEIGHBOURS]
+                allowed = (groups[rows, None] == groups[near]) | ~known[rows, None] | ~known[near]
+                z = np.maximum(
+                    *(_all_z(m[rows], m[near]) for m in (self._spawners, self._recruits))
+                )
+                z[~allowed | (rows[:, None] == near)] = 0
+                count = min(BEST_MATCHES, len(near))
+                best = np.argpartition(-z, count - 1, axis=1)[:, :count]
+                row, rank = np.nonzero(np.take_along_axis(z, best, axis=1) > SCREEN)
+                yield from zip(rows[row].tolist(), near[best[row, rank]].tolist(), strict=True)
+
+    def compare(self, pairs: Sequence[tuple[int, int]]) -> Iterator[Likeness]:
+        for start in range(0, len(pairs), PAIRS_AT_ONCE):
+            a, b = np.array(pairs[start : start + PAIRS_AT_ONCE]).T
+            gaps = np.abs(self._levels[a] - self._levels[b])
+            years = np.isfinite(gaps).sum(axis=1)
+            gap = np.where(years > 0, np.nansum(gaps, axis=1) / np.maximum(years, 1), np.inf)
+            spawners = _correlations(self._spawners[a], self._spawners[b], np.zeros(1, int))
+            recruits = _correlations(self._recruits[a], self._recruits[b], SHIFTS)
+            scalars = (each.ravel().tolist() for each in (years, gap, *spawners))
+            yield from map(Likeness, *scalars, *recruits)
+
+
+def _terms(changes: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    values = np.nan_to_num(changes)
+    # A year without change, as in a run of assumed values, is no evidence of anything.
+    return values, values**2, (values != 0).astype(np.float32)
+
+
+def _all_z(first: Matrix, second: Matrix) -> Matrix:
+    """Each row of one against each row of the other."""
+    used = np.isfinite(first).any(axis=0)
+    (x, xx, has_x), (y, yy, has_y) = _terms(first[:, used]), _terms(second[:, used])
+    return _r_and_z(x @ y.T, xx @ has_y.T, has_x @ yy.T, has_x @ has_y.T)[1]
+
+
+def _correlations(first: Matrix, second: Matrix, shifts: Indices) -> tuple[Matrix, Matrix]:
+    """Row against row, with a column for each shift."""
+    (x, xx, has_x), (y, yy, has_y) = _terms(first), _terms(second)
+    width = x.shape[1]
+    spans = [
+        (slice(max(-k, 0), width - max(k, 0)), slice(max(k, 0), width + min(k, 0))) for k in shifts
+    ]
+    sums = (
+        np.column_stack([np.vecdot(left[:, mine], right[:, theirs]) for mine, theirs in spans])
+        for left, right in ((x, y), (xx, has_y), (has_x, yy), (has_x, has_y))
+    )
+    return _r_and_z(*sums)
+
+
+def _r_and_z(xy: Matrix, xx: Matrix, yy: Matrix, count: Matrix) -> tuple[Matrix, Matrix]:
+    """The correlation about zero, and Fisher's z over its standard error."""
+    r = np.where(count >= LEAST_CHANGES, xy / np.sqrt(np.maximum(xx * yy, 1e-30)), 0)
+    return r, np.arctanh(np.clip(r, -0.9999, 0.9999)) * np.sqrt(np.maximum(count - 3, 0))

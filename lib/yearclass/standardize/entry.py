@@ -1,0 +1,134 @@
+"""One stock put into base units, with its recruits under their year class."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yearclass.sources.biology import Biology
+from yearclass.sources.records import Stock
+from yearclass.standardize.units import parse_unit
+
+# Each series, and the stock-sheet column that holds its unit.
+UNIT_COLUMNS = {"spawners": "spawner_unit", "recruits": "recruit_unit", "biomass": "biomass_unit"}
+# The columns that say how to read a file's numbers, as opposed to describing the population.
+READING_COLUMNS = (*UNIT_COLUMNS.values(), "recruit_year", "recruit_age")
+
+
+@dataclass(frozen=True)
+class Series:
+    """Positive values by ascending year. A missing year is absent."""
+
+    years: NDArray[np.int64]
+    values: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.years)
+
+    def shared_with(self, other: "Series") -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Both series' values in the years that both have."""
+        _, mine, theirs = np.intersect1d(self.years, other.years, True, return_indices=True)
+        return self.values[mine], other.values[theirs]
+
+    def on(self, years: NDArray[np.int64]) -> NDArray[np.float64]:
+        """The values, with NaN between, on ascending years that include all of this series'."""
+        values = np.full(len(years), np.nan)
+        values[np.searchsorted(years, self.years)] = self.values
+        return values
+
+
+EMPTY = Series(np.empty(0, np.int64), np.empty(0))
+
+
+@dataclass
+class Entry:
+    """A stock on its way into the database."""
+
+    id: str
+    source: str
+    origin: str
+    series: dict[str, Series]  # by the names in UNIT_COLUMNS
+    fields: dict[str, Any]  # its cells of the `stocks` table; units are kinds, such as "t"
+    flags: set[str] = field(default_factory=set)
+    dropped: Counter[str] = field(default_factory=Counter)
+    biology: Biology | None = None
+    prefix: str = ""  # what the config put before the id that the file gives
+    excluded: str | None = None
+    # What could not be done for it: the detail, by reason.
+    problems: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        """How the config names this copy of an id that several sources hold."""
+        return f"{self.source}:{self.id}"
+
+    @property
+    def pairs(self) -> int:
+        return len(self.series["spawners"].shared_with(self.series["recruits"])[0])
+
+    def unit(self, series: str) -> str:
+        return self.fields[UNIT_COLUMNS[series]]
+
+    def years(self) -> NDArray[np.int64]:
+        return np.unique(np.concatenate([series.years for series in self.series.values()]))
+
+    def report(self, reason: str, detail: str) -> None:
+        self.flags.add(reason)
+        self.problems[reason] = detail
+
+
+def make_entry(stock: Stock, source: str, fields: Mapping[str, Any]) -> Entry:
+    """Convert a stock's units and lag as `fields`, its stock-sheet columns, state them."""
+    entry = Entry(stock.id, source, stock.origin, {}, dict(fields), biology=stock.biology)
+    entry.flags.update(stock.flags)
+    entry.dropped.update(stock.dropped)
+    for name in UNIT_COLUMNS:
+        _convert(entry, name, stock.years, getattr(stock, name))
+    if entry.series["recruits"]:
+        _move_to_year_class(entry)
+    if not any(entry.series.values()):
+        entry.report("no_data", "It has no positive spawners, recruits or biomass.")
+        entry.excluded = "no_data"
+    return entry
+
+
+def _convert(entry: Entry, name: str, years: NDArray[np.int64], printed: NDArray[Any]) -> None:
+    column = UNIT_COLUMNS[name]
+    stated = str(entry.fields[column]) if column in entry.fields else None
+    unit = parse_unit(stated)
+    with np.errstate(over="ignore"):
+        values = printed * unit.scale
+    usable = (values > 0) & np.isfinite(values)
+    entry.series[name] = Series(years[usable], values[usable])
+    entry.fields[column] = unit.kind
+    if stated is not None:
+        entry.fields[f"{column}_stated"] = stated
+    for reason, cells in (("nonpositive", values <= 0), ("infinite", values == np.inf)):
+        if count := np.count_nonzero(cells):
+            entry.dropped[f"{reason}_{name}"] += int(count)
+            entry.flags.add(f"{reason}_values")
+    if unit.kind == "unknown" and entry.series[name]:
+        said = f"'{stated}' is not recognised" if stated else "is not stated"
+        entry.report(f"unknown_{column}", f"The unit of {name} {said}. Set {column}.")
+
+
+def _move_to_year_class(entry: Entry) -> None:
+    filed, age = entry.fields.get("recruit_year"), entry.fields.get("recruit_age")
+    if filed == "year_class":
+        entry.fields["lag"] = 0
+    elif filed == "at_age" and age is not None and float(age).is_integer():
+        recruits = entry.series["recruits"]
+        entry.series["recruits"] = Series(recruits.years - int(age), recruits.values)
+        entry.fields["lag"] = int(age)
+    else:
+        if filed != "at_age":
+            detail = "Set recruit_year to year_class or at_age."
+        elif age is None:
+            detail = "Recruits are filed at age, and the age is not stated. Set recruit_age."
+        else:
+            detail = f"Age {age:g} does not fix the year class. Set recruit_age in whole years."
+        entry.report("unknown_lag", detail)
+        entry.excluded = "unknown_lag"

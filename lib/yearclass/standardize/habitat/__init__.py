@@ -1,0 +1,1 @@
+"""Habitat area from a depth grid and a polygon. Needs the `habitat` extra."""
