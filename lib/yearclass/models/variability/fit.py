@@ -15,9 +15,8 @@ from yearclass.models.variability.search import (
     least_squares_residuals,
     search,
 )
-from yearclass.models.variability.series import GAMMA, ScaledSeries
+from yearclass.models.variability.series import ESTIMATORS, GAMMA, ScaledSeries
 
-ESTIMATORS = ("ml", "reml")
 # Residuals in ln(R/S) this small are the rounding of recruits that were computed from a curve.
 LEAST_RESIDUAL_SD = 1e-3
 

@@ -9,6 +9,7 @@ from yearclass.errors import Declined
 
 # Each curve's exponent in the Deriso-Schnute family.
 GAMMA = {"ricker": 0.0, "beverton_holt": -1.0, "schaefer": 1.0}
+ESTIMATORS = ("ml", "reml")
 # One more than the model's parameters.
 FEWEST_PAIRS = 5
 

@@ -1,0 +1,1 @@
+"""Survival variability: fits in batches of stocks, then one pool."""

@@ -1,0 +1,54 @@
+"""The pooled estimate against what it would be if variance were constant."""
+
+import numpy as np
+import pandas as pd
+
+from yearclass.analyses.outcomes import Outcome
+from yearclass.pooling.random_effects import critical_value, pool_random_effects
+
+
+def pool_null(
+    outcome: Outcome, key: dict[str, str], fits: pd.DataFrame, null_fits: pd.DataFrame
+) -> None:
+    """Pool each replicate of the stocks in `fits`, exactly as the data were pooled."""
+    wanted = (null_fits["model"] == key["model"]) & (null_fits["estimator"] == key["estimator"])
+    if not wanted.any():
+        return
+    simulated = null_fits[wanted].set_index("stock").loc[fits["stock"]]
+    eta1, se = (np.column_stack(simulated[name].tolist()) for name in ("eta1", "eta1_se"))
+    proper = np.isfinite(se)
+    pools = {
+        replicate + 1: pool_random_effects(eta1[replicate, kept], se[replicate, kept])
+        for replicate, kept in enumerate(proper)
+        if kept.sum() >= 2
+    }
+    if len(pools) < 2:
+        outcome.exclude(
+            None, "too_few_replicates", "no null for {model}, {estimator}".format(**key)
+        )
+        return
+    outcome.add(
+        "variability_null_replicates",
+        (
+            {**key, "replicate": number, "k": pool.k, "estimate": pool.estimate, "tau2": pool.tau2}
+            for number, pool in pools.items()
+        ),
+    )
+
+    observed = pool_random_effects(fits["eta1"], fits["eta1_se"]).estimate
+    null = np.array([pool.estimate for pool in pools.values()])
+    # The data count as one more draw, so p is never 0.
+    draws = np.append(null, observed)
+    distances = np.abs(draws - draws.mean())
+    low, high = np.quantile(null, [0.025, 0.975])
+    summary = {
+        "replicates": len(null),
+        "estimate": observed,
+        "null_mean": null.mean(),
+        "null_sd": null.std(ddof=1),
+        "null_low": low,
+        "null_high": high,
+        "p": np.mean(distances >= distances[-1]),
+        "rejection_rate": np.mean(np.abs(eta1[proper]) > critical_value() * se[proper]),
+    }
+    outcome.add("variability_null", {**key, **summary})

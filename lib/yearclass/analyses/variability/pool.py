@@ -1,0 +1,149 @@
+"""From the stocks' fits to species estimates and overall answers."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass.analyses.outcomes import Outcome, Row, Tables
+from yearclass.analyses.variability.null import pool_null
+from yearclass.config.variability import VariabilitySettings
+from yearclass.errors import Declined
+from yearclass.models.variability.series import ESTIMATORS, GAMMA, ScaledSeries
+from yearclass.pooling.influence import leave_one_out
+from yearclass.pooling.random_effects import (
+    Estimate,
+    pool_inverse_variance,
+    pool_random_effects,
+    shrink,
+    wald,
+)
+from yearclass.pooling.species_variability.fit import fit_species
+from yearclass.pooling.two_level import pool_two_level
+from yearclass.tables.variability import POOLED
+
+POOLED_COLUMNS = {column.name for column in POOLED.columns}
+TWO_LEVEL_NAMES = {"tau2_group": "tau2", "tau2_within": "tau2_stock"}
+
+
+def pool_stocks(parts: Tables, settings: VariabilitySettings) -> Tables:
+    """Every published table, from what `fit_stocks` gave for all the batches."""
+    outcome = Outcome("variability")
+    for name in ("variability_fits", "exclusions"):
+        if len(parts.get(name, ())):
+            outcome.add(name, parts[name])
+    if "scaled_series" not in parts:
+        outcome.exclude(None, "no_stocks", "no stock could be fitted, so nothing is pooled")
+        return outcome.tables()
+    # Sums run in one order, however the stocks were dealt into batches.
+    fits = parts["variability_fits"].query("status == 'ok'").sort_values("stock")
+    series = {
+        row.stock: ScaledSeries(row.spawners, row.survival)
+        for row in parts["scaled_series"].itertuples()
+    }
+
+    mixed: dict[str, dict[str, Row]] = {}
+    for model, estimator in product(GAMMA, ESTIMATORS):
+        key = {"model": model, "estimator": estimator}
+        rows = fits[(fits["model"] == model) & (fits["estimator"] == estimator)]
+        if estimator == "ml":
+            mixed[model] = _fit_each_species(rows, series, model, settings.min_mixed_stocks)
+            outcome.add("variability_species_mixed", mixed[model].values())
+        outcome.add("variability_pooled", (key | row for row in _pool(rows, mixed[model])))
+        if len(rows) >= 2:
+            outcome.add("variability_stocks", _places_in_pool(rows))
+            if "null_fits" in parts:
+                pool_null(outcome, key, rows, parts["null_fits"])
+    return outcome.tables()
+
+
+def _fit_each_species(
+    fits: pd.DataFrame, series: Mapping[str, ScaledSeries], model: str, fewest: int
+) -> dict[str, Row]:
+    rows: dict[str, Row] = {}
+    for species, stocks in fits.groupby("species")["stock"]:
+        if len(stocks) >= fewest:
+            try:
+                fit = fit_species([series[stock] for stock in stocks], model)
+                row = vars(fit) | {"status": "ok", "flags": ";".join(fit.flags)}
+            except Declined as error:
+                row = {"status": "failed", "flags": error.reason}
+            rows[species] = {"species": species, "model": model, "stocks": len(stocks), **row}
+    return rows
+
+
+def _pool(fits: pd.DataFrame, mixed: Mapping[str, Row]) -> Iterator[dict[str, Any]]:
+    """The rows of every method, for one curve and estimator."""
+    eta1, se = fits["eta1"], fits["eta1_se"]
+    yield _overall("stocks_reml", pool_random_effects, eta1, se)
+    adjusted = partial(pool_random_effects, knapp_hartung=True)
+    yield _overall("stocks_reml_knapp_hartung", adjusted, eta1, se)
+
+    known = fits.dropna(subset="species")
+    flags = "stocks_without_species" if len(known) < len(fits) else ""
+    eta1, se = known["eta1"].to_numpy(), known["eta1_se"].to_numpy()
+    nested = partial(pool_two_level, groups=known["species"].factorize(sort=True)[0])
+    yield _overall("stocks_within_species_reml", nested, eta1, se, flags)
+
+    weighted = [
+        _species(species, "weighted", len(rows), pool_inverse_variance(eta1[rows], se[rows]))
+        for species, rows in sorted(known.groupby("species").indices.items())
+    ]
+    methods = {
+        "species_weighted_then_reml": weighted,
+        "species_mixed_then_reml": [_prefer(mixed.get(row["group"]), row) for row in weighted],
+    }
+    for method, estimates in methods.items():
+        yield from ({"method": method, **row} for row in estimates)
+        eta1, se = ([row[name] for row in estimates] for name in ("estimate", "se"))
+        yield _overall(method, pool_random_effects, eta1, se, flags)
+
+
+def _overall(
+    method: str, pool: Callable[..., Estimate], eta1: Any, se: Any, flags: str = ""
+) -> dict[str, Any]:
+    row = {"method": method, "group": "overall", "k": len(eta1), "status": "ok", "flags": flags}
+    try:
+        return row | _columns(pool(eta1, se))
+    except Declined as error:
+        return row | {"status": "failed", "flags": ";".join(filter(None, (error.reason, flags)))}
+
+
+def _species(name: str, basis: str, k: int, estimate: Estimate, flags: str = "") -> dict[str, Any]:
+    # Both bases assume one eta1 for the species, so there is no variance to predict from.
+    numbers = _columns(estimate) | dict.fromkeys(("tau2", "pi_low", "pi_high"), np.nan)
+    return numbers | {"group": name, "basis": basis, "k": k, "status": "ok", "flags": flags}
+
+
+def _prefer(mixed: Row | None, weighted: dict[str, Any]) -> dict[str, Any]:
+    if mixed is None:
+        return weighted
+    if mixed["status"] == "failed":
+        return weighted | {"flags": "mixed_fit_failed"}
+    estimate = wald(mixed["eta1"], mixed["eta1_se"])
+    return _species(mixed["species"], "mixed", mixed["stocks"], estimate, mixed["flags"])
+
+
+def _columns(estimate: Estimate) -> dict[str, Any]:
+    renamed = {TWO_LEVEL_NAMES.get(name, name): value for name, value in vars(estimate).items()}
+    return {name: value for name, value in renamed.items() if name in POOLED_COLUMNS}
+
+
+def _places_in_pool(fits: pd.DataFrame) -> pd.DataFrame:
+    eta1, se = fits["eta1"].to_numpy(), fits["eta1_se"].to_numpy()
+    pooled = pool_random_effects(eta1, se)
+    shrunken, precision = shrink(eta1, se, pooled), 1 / (se**2 + pooled.tau2)
+    places = fits[["stock", "model", "estimator"]].assign(
+        weight=precision / precision.sum(),
+        eta1_shrunken=shrunken.estimate,
+        eta1_shrunken_se=shrunken.se,
+    )
+    if len(fits) < 3:
+        return places
+    without = leave_one_out(eta1, se)
+    return places.assign(
+        estimate_without=without.estimate, se_without=without.se, tau2_without=without.tau2
+    )

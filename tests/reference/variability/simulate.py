@@ -1,0 +1,16 @@
+"""Writes stocks.csv, the input of fit.R. Run both from this folder."""
+
+import pandas as pd
+
+from yearclass.models.variability.series import GAMMA, scale_series
+from yearclass.numerics.streams import stream
+from yearclass.simulate.variability import simulate_stock
+
+if __name__ == "__main__":
+    frames = []
+    for model in GAMMA:
+        for stock in range(8):
+            drawn = simulate_stock(stream(1, model, stock), 20 + 2 * stock, -1.5, model)
+            series = scale_series(*drawn, min_spawner_ratio=1)
+            frames.append(pd.DataFrame({"model": model, "stock": stock, **vars(series)}))
+    pd.concat(frames).to_csv("stocks.csv", index=False, float_format="%.5f")
