@@ -101,8 +101,8 @@ def _read_plain(path: Path) -> Biology:
     }
     if not table.has("age") or not all(name in columns for name in NEEDED):
         raise InputError(
-            f"{table.origin}: its columns are {table.listed_columns()}. A table of biology needs "
-            "age, weight, maturity and mortality. For files of one quantity each, name their folder."
+            f"{table.origin}: its columns are {table.listed_columns()}. It needs age, weight, "
+            "maturity and mortality. For files of one quantity each, name their folder."
         )
     ages, plus_group = _ages(table)
     years = table.integers("year") if table.has("year") else np.zeros_like(ages)
@@ -150,7 +150,7 @@ def _arranged(
     all_parts: NDArray[np.int64],
     values: NDArray[np.float64],
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """The years, and the rows of `values` by year and by part of the year's record (age or step)."""
+    """The years, and the rows of `values` by year and by part (age or step)."""
     seen: set[tuple[int, int]] = set()
     for row, place in enumerate(zip(years.tolist(), parts.tolist(), strict=True)):
         if place in seen:

@@ -35,18 +35,18 @@ def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings
         if "unknown_lag" in entry.problems:
             _withhold_recruits(entry)
 
-    table = _stock_table(entries)
+    table = stock_table(entries)
     check_selection(table, settings.stocks, "stocks")
     table["selected"] = matches(table, settings.stocks)
     selected = [entry for entry, chosen in zip(entries, table["selected"], strict=True) if chosen]
     findings = run_checks(selected, [*entries, *catalogue.set_aside])
     _flag(catalogue.entries, findings, settings.exclude_flagged)
-    table["flags"] = pd.array([";".join(sorted(entry.flags)) for entry in entries], "str")
+    table["flags"] = pd.array([_flags(entry) for entry in entries], "str")
     table["excluded"] = pd.array([entry.excluded for entry in entries], "str")
 
     return Database(
         table,
-        _series_table(entries),
+        series_table(entries),
         pd.DataFrame(findings, columns=[column.name for column in CHECKS.columns], dtype="str"),
         _exclusions(selected, catalogue),
     )
@@ -91,7 +91,7 @@ def _flag(
             entry.problems[finding.check] = finding.detail
 
 
-def _stock_table(entries: Sequence[Entry]) -> pd.DataFrame:
+def stock_table(entries: Sequence[Entry]) -> pd.DataFrame:
     rows = [
         {
             **entry.fields,
@@ -99,6 +99,8 @@ def _stock_table(entries: Sequence[Entry]) -> pd.DataFrame:
             "source": entry.source,
             "origin": entry.origin,
             "pairs": entry.pairs,
+            "excluded": entry.excluded,
+            "flags": _flags(entry),
             "dropped": ";".join(f"{why}={n}" for why, n in sorted(entry.dropped.items()) if n),
         }
         for entry in entries
@@ -113,13 +115,17 @@ def _stock_table(entries: Sequence[Entry]) -> pd.DataFrame:
     )
 
 
+def _flags(entry: Entry) -> str:
+    return ";".join(sorted(entry.flags))
+
+
 def _column(cells: list[Any], kind: str | None) -> pd.Series:
     if kind == "text" or (kind is None and any(isinstance(cell, str) for cell in cells)):
         return pd.Series([f"{c:.15g}" if isinstance(c, float) else c for c in cells], dtype="str")
     return pd.Series(cells, dtype=float)
 
 
-def _series_table(entries: Sequence[Entry]) -> pd.DataFrame:
+def series_table(entries: Sequence[Entry]) -> pd.DataFrame:
     years = [entry.years() for entry in entries]
     lengths = [len(each) for each in years]
     columns = {

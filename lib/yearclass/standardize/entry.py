@@ -122,7 +122,7 @@ def _move_to_year_class(entry: Entry) -> None:
     elif filed == "at_age" and age is not None and float(age).is_integer():
         recruits = entry.series["recruits"]
         entry.series["recruits"] = Series(recruits.years - int(age), recruits.values)
-        entry.fields["lag"] = int(age)
+        entry.fields.update(recruit_year="year_class", lag=int(age))
     else:
         if filed != "at_age":
             detail = "Set recruit_year to year_class or at_age."
@@ -130,5 +130,6 @@ def _move_to_year_class(entry: Entry) -> None:
             detail = "Recruits are filed at age, and the age is not stated. Set recruit_age."
         else:
             detail = f"Age {age:g} does not fix the year class. Set recruit_age in whole years."
+        entry.fields.pop("recruit_year", None)
         entry.report("unknown_lag", detail)
         entry.excluded = "unknown_lag"

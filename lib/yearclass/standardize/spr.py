@@ -18,7 +18,7 @@ HEAVIEST_KG = 1000  # no assessed fish averages more, so such weights are in gra
 def spr_from_biology(
     biology: Biology, first_age: int, settings: SprSettings, weighed: bool = True
 ) -> tuple[float, str]:
-    """SPR in kg, or as a count of spawners, from the mean biology of some years; and its account."""
+    """SPR (kg, or a count of spawners) from the mean biology of some years, and its account."""
     tables = {"maturity": biology.maturity, "natural mortality": biology.mortality}
     if weighed:
         tables["weight"] = biology.weight

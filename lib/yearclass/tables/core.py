@@ -19,7 +19,7 @@ STOCKS = Schema(
         text("recruit_unit_stated", "The unit of recruits as it was given, before conversion."),
         text("biomass_unit_stated", "The unit of biomass as it was given, before conversion."),
         number("recruit_age", "Age at recruitment, years."),
-        text("recruit_year", "How the source files its recruits: `year_class` or `at_age`."),
+        text("recruit_year", "`year_class` once recruits are so filed, and otherwise missing."),
         integer("lag", "Years by which recruits were moved back to their year class."),
         number("spr_f0", "Unfished spawners per recruit: kg, or a count if spawners are counted."),
         text("spr_source", "`source`, `defaults`, `stock sheet`, or the at-age files and choices."),

@@ -65,8 +65,9 @@ def _onto_grid(region: shapely.Geometry, grid: Grid, path: Path) -> shapely.Geom
     covered = moved.intersection(shapely.box(west, south, east, north))
     if covered.area < (1 - UNCOVERED) * moved.area:
         raise InputError(
-            f"{path} covers only {covered.area / moved.area:.1%} of the polygon: it spans longitude "
-            f"{west:.5g} to {east:.5g} and latitude {south:.4g} to {north:.4g}. Use a larger grid."
+            f"{path} covers only {covered.area / moved.area:.1%} of the polygon: it spans "
+            f"longitude {west:.5g} to {east:.5g} and latitude {south:.4g} to {north:.4g}. "
+            "Use a larger grid."
         )
     return covered
 

@@ -1,0 +1,188 @@
+"""`yearclass check`: what the sources were understood to hold, and what is missing."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from yearclass.config.base import StockAnalysis, TableStudy
+from yearclass.config.root import Config
+from yearclass.database import Database, check_selection, matches
+from yearclass.files.tabular import read_table
+from yearclass.report.section import counted
+from yearclass.sources.reading import read_source
+from yearclass.standardize import account
+from yearclass.standardize.assemble import build_database
+from yearclass.standardize.checks.findings import MEANINGS
+from yearclass.standardize.entry import UNIT_COLUMNS
+
+WIDTH = 100
+MOST_LISTED = 40  # stocks that get a line each
+MOST_NAMED = 12  # ids in one list
+MOST_FINDINGS = 12  # lines for one data check
+
+
+def check(config: Config) -> str:
+    """Read and standardize everything that the config names. Nothing is fitted or written."""
+    sections: dict[str, Iterable[str]] = {}
+    database = None
+    if config.sources:
+        read = {name: read_source(source) for name, source in config.sources.items()}
+        database = build_database(read, config.database)
+        stocks = database.stocks[database.stocks["selected"]]
+        check_selection(stocks, config.fit_sheets or None, "fit_sheets")
+        series = database.series[database.series["stock"].isin(stocks["stock"])]
+        sections = {
+            f"Sources: {len(database.stocks):,} stocks read, {len(stocks):,} selected": _table(
+                account.by_source(stocks, series)
+            ),
+            "Stocks": _each_stock(stocks) if len(stocks) <= MOST_LISTED else [],
+            "Understood": _understood(stocks, series),
+            "Values left out": _table(account.dropped_values(stocks)),
+            "Missing or set aside": _missing(stocks, database.exclusions),
+            "Data checks": _findings(database),
+        }
+    sections["Analyses"] = _analyses(config, database)
+    blocks = (
+        "\n".join([title, *(f"  {line}" for line in lines)])
+        for title, found in sections.items()
+        if (lines := list(found))
+    )
+    return "\n\n".join(blocks) + "\n"
+
+
+def _each_stock(stocks: pd.DataFrame) -> list[str]:
+    columns = [
+        "stock",
+        "pairs",
+        "spawner_unit",
+        "recruit_unit",
+        "lag",
+        "spr_f0",
+        "area_km2",
+        "flags",
+    ]
+    return _table(stocks[columns])
+
+
+def _understood(stocks: pd.DataFrame, series: pd.DataFrame) -> Iterator[str]:
+    lags = Counter(
+        f"moved back {counted(int(lag), 'year')}" if lag else "not moved"
+        for lag in stocks["lag"].dropna()
+    )
+    tallies = {
+        f"Units of {name}": Counter(account.units_in_use(stocks, series, name, column))
+        for name, column in UNIT_COLUMNS.items()
+    }
+    tallies |= {
+        "Recruits": lags,
+        "SPR from": account.spr_origins(stocks),
+        "Flags": account.flag_counts(stocks),
+    }
+    for title, tally in tallies.items():
+        if tally:
+            counts = ", ".join(f"{name} ({count:,})" for name, count in tally.most_common())
+            yield from _wrapped(f"{title}: {counts}")
+
+
+def _missing(stocks: pd.DataFrame, exclusions: pd.DataFrame) -> Iterator[str]:
+    for reason, rows in exclusions[~exclusions["reason"].isin(MEANINGS)].groupby("reason"):
+        yield f"{reason}: {counted(len(rows), 'stock')}"
+        by_detail = [f"{_named(own['stock'])}: {detail}" for detail, own in rows.groupby("detail")]
+        yield from _first(by_detail, "exclusions")
+    paired = stocks[stocks["excluded"].isna() & (stocks["pairs"] > 0)]
+    for column, consequence in (
+        ("spr_f0", "Steepness, reference points and reproductive rates need it. Or use `spr:`."),
+        ("area_km2", "Their density dependence is not per km2. Or use `habitat:`."),
+        ("species", "They cannot be pooled by species."),
+    ):
+        if len(lacking := paired["stock"][paired[column].isna()]):
+            yield f"no {column}: {counted(len(lacking), 'stock')}"
+            yield from _wrapped(f"{_named(lacking)}: Set {column}. {consequence}", "  ")
+    if len(exclusions) or paired[["spr_f0", "area_km2", "species"]].isna().any(axis=None):
+        yield "Set a column in the stock sheet, or for a whole source under its `defaults`."
+
+
+def _findings(database: Database) -> Iterator[str]:
+    checks = database.checks
+    if checks.empty:
+        yield "Nothing found."
+    for name, (meaning, remedy) in MEANINGS.items():
+        rows = checks[checks["check"] == name]
+        if rows.empty:
+            continue
+        yield from _wrapped(
+            f"{name}: {counted(rows['stock'].nunique(), 'stock')} {meaning}. {remedy}"
+        )
+        if name == "duplicate":
+            # Every group is named, as briefly as it can be: these are what a user must go through.
+            groups = checks[checks["check"] == "shorter_duplicate"].groupby("other")["stock"]
+            listed = "; ".join(" = ".join([str(longest), *own]) for longest, own in groups)
+            yield from _wrapped(listed, "  ")
+        elif name == "lag_disagrees":
+            yield from _wrapped(f"All: {', '.join(rows['stock'].unique())}", "  ")
+        if name not in ("duplicate", "shorter_duplicate"):
+            yield from _first(list(rows["stock"] + ": " + rows["detail"]), "checks")
+    if barred := database.stocks["excluded"].isin(MEANINGS).sum():
+        yield f"`exclude_flagged` leaves out {counted(int(barred), 'stock')}."
+
+
+def _analyses(config: Config, database: Database | None) -> Iterator[str]:
+    for analysis, section in config.analyses.listed().items():
+        studies = section.items() if isinstance(section, dict) else [(None, section)]
+        for study, settings in studies:
+            key = analysis if study is None else f"{analysis}.{study}"
+            yield from _wrapped(f"{key}: {_input_of(settings, database, f'analyses.{key}.stocks')}")
+
+
+def _input_of(settings: Any, database: Database | None, key: str) -> str:
+    if isinstance(settings, TableStudy):
+        table = read_table(settings.path, settings, _words_in(dict(settings)))
+        return f"{counted(len(table), 'row')} in {settings.path.name}: {table.listed_columns()}"
+    if database is None or not isinstance(settings, StockAnalysis):
+        return "listed"
+    stocks = database.stocks
+    check_selection(stocks, settings.stocks, key)
+    chosen = stocks["selected"] & matches(stocks, settings.stocks) & stocks["excluded"].isna()
+    paired = (chosen & (stocks["pairs"] > 0)).sum()
+    return f"{counted(int(chosen.sum()), 'usable stock')}, {paired:,} with spawners and recruits"
+
+
+def _words_in(settings: dict[str, Any]) -> list[str]:
+    """A study's settings name its columns, which helps to find the table's header."""
+    values = (v if isinstance(v, list | tuple) else [v] for v in settings.values())
+    return [word for value in values for word in value if isinstance(word, str)]
+
+
+def _first(lines: list[str], table: str) -> Iterator[str]:
+    for line in lines[:MOST_FINDINGS]:
+        yield from _wrapped(line, "  ")
+    if len(lines) > MOST_FINDINGS:
+        yield f"  ... and {len(lines) - MOST_FINDINGS:,} more, which a run lists in {table}.csv"
+
+
+def _named(ids: pd.Series) -> str:
+    more = f" and {len(ids) - MOST_NAMED:,} more" if len(ids) > MOST_NAMED else ""
+    return ", ".join(ids[:MOST_NAMED]) + more
+
+
+def _wrapped(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(
+        text,
+        WIDTH - 2,
+        initial_indent=indent,
+        subsequent_indent=f"{indent}    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _table(frame: pd.DataFrame) -> list[str]:
+    if frame.empty:
+        return []
+    cells = frame.map(lambda c: "-" if pd.isna(c) else f"{c:g}" if isinstance(c, float) else str(c))
+    rows = [list(frame.columns), *cells.to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
