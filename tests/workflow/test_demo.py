@@ -1,0 +1,173 @@
+"""One run of every analysis, as a newcomer would make it from the README's commands.
+
+Some stocks and studies are first given awkward names, which must stay text everywhere.
+"""
+
+import csv
+import json
+import re
+import shlex
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from browser import ask
+from project import Project
+from real_data import ROOT
+from yearclass.tables.catalog import ANALYSES, schemas_of
+from yearclass.tables.results import Results
+from yearclass.workflow.digests import file_digest
+
+AWKWARD = {
+    "SIM-COD01": "</script><script>alert(1)</script>",
+    "SIM-COD02": "=1+1",
+    "SIM-COD03": "$a_1^$",
+    "SIM-COD04": "../x; y {batch}",
+}
+
+
+def rename(folder):
+    data = folder / "example_data"
+    sheet = pd.read_csv(data / "stocks.csv", dtype=str, keep_default_na=False)
+    sheet.replace(AWKWARD).replace({"Solea solea": "<b>$Solea_^$"}).to_csv(
+        data / "stocks.csv", index=False
+    )
+    tables = []
+    for old, new in AWKWARD.items():
+        path = data / f"stocks/{old}.csv"
+        tables.append(pd.read_csv(path).assign(stock=new))
+        path.unlink()
+    pd.concat(tables).to_csv(data / "stocks/several.csv", index=False)
+    config = yaml.safe_load((folder / "config.yaml").read_text())
+    config["fit_sheets"] = list(AWKWARD.values())[2:]
+    for name in ("covariation", "interactions", "convexity", "survival", "forecast", "hatching"):
+        studies = config["analyses"][name].items()
+        config["analyses"][name] = {f"../$_^$ <i>{{{study}}}; x": it for study, it in studies}
+    (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+
+
+@pytest.fixture(scope="module")
+def walk(tmp_path_factory):
+    """The project, and the run of each `yearclass` command in the tutorial."""
+    project = Project(tmp_path_factory.mktemp("demo") / "my project")
+    runs = {}
+    tutorial = (ROOT / "docs/tutorial.md").read_text()
+    for line in re.findall(r"^yearclass (.*)$", tutorial, re.MULTILINE):
+        runs[line] = project.command(*shlex.split(line, comments=True))
+        assert runs[line].code == 0, runs[line].output
+        if line.startswith("init"):
+            rename(project.folder)
+    return project, runs
+
+
+@pytest.fixture(scope="module")
+def demo(walk):
+    return walk[0]
+
+
+@pytest.fixture(scope="module")
+def truth(demo):
+    return pd.read_csv(demo.folder / "example_data/truth.csv").replace(AWKWARD).set_index("stock")
+
+
+def test_the_tutorial_shows_every_command(walk):
+    assert {line.split()[0] for line in walk[1]} == {"init", "check", "read", "run", "diff"}
+
+
+def test_every_analysis_has_rows_and_figures_and_all_say_simulated(demo):
+    results = Results(demo.results)
+    for analysis in ANALYSES:
+        assert len(results.table(schemas_of(analysis)[0].name)), analysis
+        assert list((demo.results / "figures" / analysis).glob("*.pdf")), analysis
+    assert all("simulated" in results.table(name) for name in results.names)
+    for name in ("report.html", "summary.txt"):
+        assert "come from simulated data" in (demo.results / name).read_text()
+    assert "fit_failed" not in set(results.table("exclusions")["reason"])
+
+
+@pytest.mark.parametrize(
+    ("analysis", "table"),
+    [
+        ("curves", "curves"),
+        ("variability", "variability_fits"),
+        ("productivity", "productivity_fits"),
+    ],
+)
+def test_each_stock_is_either_fitted_or_excluded(demo, truth, analysis, table):
+    exclusions = demo.table("exclusions")
+    excluded = set(exclusions["stock"][exclusions["analysis"] == analysis].dropna())
+    assert {"SIM-RED05", "SIM-RED06"} <= excluded  # no stated lag; too short
+    assert excluded | set(demo.table(table)["stock"]) == set(truth.index)
+
+
+def test_productivity_is_recovered_through_every_unit_and_lag(demo, truth):
+    fits = demo.table("curves").query("model == 'ricker'").set_index("stock")
+    fits = fits.drop(["SIM-HKE05", "SIM-HKE06"])  # no SPR; no recruit unit
+    fits = fits[fits.index.str.match("SIM-(?!COD)")]  # cod also drift
+    error = fits["log_alpha"] - truth["log_alpha"][fits.index]
+    assert abs(error.mean()) < 3 * error.sem()
+    assert error.abs().max() < 1
+    assert np.median(fits["beta"] / truth["beta"][fits.index]) == pytest.approx(1, abs=0.1)
+
+
+def test_pooled_survival_variability_is_recovered(demo, truth):
+    pooled = demo.table("variability_pooled").set_index(["model", "estimator", "method", "group"])
+    row = pooled.loc["ricker", "reml", "stocks_reml", "overall"]
+    assert row["ci_low"] < truth["eta1"].iloc[0] < row["ci_high"] < 0
+
+
+def test_the_run_records_versions_config_seed_and_checksums(demo):
+    record = json.loads((demo.results / "provenance.json").read_text())
+    sheet = demo.folder / "example_data/stocks.csv"
+    assert record["inputs"][str(sheet)] == file_digest(sheet)
+    assert record["versions"]["numpy"] == np.__version__
+    assert (record["seed"], list(record["config"]["analyses"])) == (1, list(ANALYSES))
+
+
+def test_awkward_names_harm_no_path_or_csv(demo):
+    assert [path.name for path in demo.folder.parent.iterdir()] == ["my project"]
+    for path in demo.results.rglob("*"):
+        assert re.fullmatch(r"[\w.-]+", path.name), path
+    assert len(list(demo.results.glob("figures/stocks/*.png"))) == 2
+    for path in demo.results.glob("tables/*.csv"):
+        cells = {cell for row in csv.reader(path.read_text().splitlines()) for cell in row}
+        assert not [cell for cell in cells if cell.startswith("=")], path
+
+
+def test_the_report_searches_sorts_and_plots_in_a_browser(demo, truth, tmp_path):
+    seen = ask(
+        demo.results / "report.html",
+        """
+        const listed = ids();
+        sortBy("Pairs");
+        const pairs = all("#stock-table tbody td:nth-child(5)").map((td) => +td.textContent);
+        all("#stock-table tbody button").forEach((button) => button.click());
+        const broken = all("svg").filter((svg) => /NaN|Infinity/.test(svg.innerHTML)).length;
+        type("=1+1");
+        all("#stock-table tbody button")[0].click();
+        return {
+          listed, pairs, broken, found: ids(), plots: all("svg").length,
+          curves: all("svg .fit").length, injected: all("main b, main i").length,
+          scripts: all("main script").length, first: all("h2")[0].textContent,
+          outside: all("[src], [href]").filter(
+            (it) => !/^(data:|#)/.test(it.getAttribute("src") ?? it.getAttribute("href"))).length,
+        };
+        """,
+        tmp_path,
+    )
+    assert set(seen.pop("listed")) == set(truth.index)
+    pairs = seen.pop("pairs")
+    assert pairs == sorted(pairs) != pairs[::-1]
+    assert seen == {
+        **{"found": ["=1+1"], "plots": 3, "curves": 1, "first": "Findings"},
+        **{"broken": 0, "injected": 0, "scripts": 2, "outside": 0},
+    }
+
+
+def test_snakemakes_own_report_holds_the_figures(demo):
+    with zipfile.ZipFile(demo.folder / "workflow.zip") as report:
+        figures = [name for name in report.namelist() if name.endswith(".png")]
+    assert len(figures) >= len(ANALYSES)
