@@ -118,7 +118,11 @@ def _descend(
     ridge: Array,
     span: Array,
 ) -> float:
-    """Move `rho` to the nearest minimum within `span` (its limits are MARGIN further out)."""
+    """Move `rho` to the nearest minimum.
+
+    A term's row of `span` holds the range in which its penalty competes with the data, then the
+    limits of its search.
+    """
     m = len(rho)
     system, trial, step = np.empty((m + 1, m + 1)), np.empty(m), np.empty(m)
     best = _score(gram, term, weight, room, rho, work, ridge)
@@ -127,7 +131,7 @@ def _descend(
         steepest = 0.0
         for a in range(m):
             slope = system[a, m]
-            at_limit = rho[a] >= span[a, 1] + MARGIN if slope < 0 else rho[a] <= span[a, 0] - MARGIN
+            at_limit = rho[a] >= span[a, 3] if slope < 0 else rho[a] <= span[a, 2]
             if at_limit:
                 for b in range(m + 1):
                     system[a, b] = system[b, a] = 0.0
@@ -149,7 +153,7 @@ def _descend(
         while length > 1e-4 and not score < best:
             for a in range(m):
                 moved = rho[a] + length * step[a]
-                trial[a] = min(max(moved, span[a, 0] - MARGIN), span[a, 1] + MARGIN)
+                trial[a] = min(max(moved, span[a, 2]), span[a, 3])
             score = _score(gram, term, weight, room, trial, work, ridge)
             length /= 3
         if not score < best:
@@ -162,18 +166,24 @@ def _descend(
 
 @compiled
 def minimise_gcv(
-    moments: Array, n: float, term: Index, weight: Array, log_smoothing: Array, search: bool
+    moments: Array,
+    n: float,
+    term: Index,
+    weight: Array,
+    floor: Array,
+    log_smoothing: Array,
+    search: bool,
 ) -> Array:
     """For each of a stack of problems, overwrite its row of `log_smoothing`; return GCV and edf.
 
     Without `search`, descend from the values given. With it, descend from rough, middling and
     stiff fits, then from any better point found by scanning one term at a time. A problem whose
-    unpenalized columns are collinear has infinite GCV.
+    unpenalized columns are collinear has infinite GCV. No term goes below its `floor`.
     """
     count, size, q, m = len(moments), moments.shape[1], len(term), log_smoothing.shape[1]
     free, room = size - 1 - q, n - (size - 1)
     full, gram, work = np.empty((size, size)), np.empty((q + 1, q + 1)), np.empty((q + 1, q + 1))
-    ridge, span, rho, result = np.empty(q), np.empty((m, 2)), np.empty(m), np.empty((count, 2))
+    ridge, span, rho, result = np.empty(q), np.empty((m, 4)), np.empty(m), np.empty((count, 2))
     for case in range(count):
         result[case, 0], result[case, 1] = math.inf, math.nan
         for i in range(size):
@@ -195,6 +205,11 @@ def minimise_gcv(
             balance = math.log(information / weight[i])
             span[term[i], 0] = min(span[term[i], 0], balance)
             span[term[i], 1] = max(span[term[i], 1], balance)
+        for a in range(m):
+            span[a, 2] = max(span[a, 0] - MARGIN, floor[a])
+            span[a, 0] = max(span[a, 0], floor[a] + 4)
+            span[a, 1] = max(span[a, 1], span[a, 0])
+            span[a, 3] = span[a, 1] + MARGIN
 
         chosen, best, restart = log_smoothing[case], math.inf, 0
         while restart < (3 + 2 * m if search else 1):
@@ -202,7 +217,7 @@ def minimise_gcv(
                 if search and restart < 3:
                     rho[a] = span[a, 0] - 3 + restart * (span[a, 1] - span[a, 0] + 6) / 2
                 else:
-                    rho[a] = min(max(chosen[a], span[a, 0] - MARGIN), span[a, 1] + MARGIN)
+                    rho[a] = min(max(chosen[a], span[a, 2]), span[a, 3])
             if restart >= 3:
                 lowest, scanned, place = best - 1e-7, -1, 0.0
                 for a in range(m):

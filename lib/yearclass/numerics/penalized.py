@@ -25,6 +25,7 @@ class Penalty:
 
     start: int
     matrix: Array
+    lowest: float = 0.0  # the smallest smoothing parameter that GCV may choose
 
     @property
     def columns(self) -> slice:
@@ -179,7 +180,7 @@ class _DiagonalForm:
                 raise ValueError("a penalty must have a positive eigenvalue")
             weight[columns] = np.where(values > 1e-14 * values[-1], values, 0)
             term[columns] = index
-        self.terms = len(penalties)
+        self.floor = np.log([max(penalty.lowest, np.finfo(float).tiny) for penalty in penalties])
         self.rotation = rotation[:, [*np.argsort(weight > 0, kind="stable"), size]]
         self.term, self.weight = term[weight > 0].astype(np.int64), weight[weight > 0]
 
@@ -189,8 +190,10 @@ class _DiagonalForm:
         return self.rotation.T @ moments @ self.rotation
 
     def minimise(self, moments: Array, n: int, start: ArrayLike | None) -> tuple[Array, Array]:
-        rho = np.zeros((len(moments), self.terms))
+        rho = np.zeros((len(moments), len(self.floor)))
         if start is not None:
             rho[:] = np.log(np.maximum(start, np.finfo(float).tiny))
-        scores = minimise_gcv(moments, float(n), self.term, self.weight, rho, start is None)
+        scores = minimise_gcv(
+            moments, float(n), self.term, self.weight, self.floor, rho, start is None
+        )
         return scores, np.exp(rho)
