@@ -1,9 +1,9 @@
-"""How much input is accepted. Each limit is several times the largest real release."""
+"""How much input is accepted. The limits stop a wrong or runaway file, not real data."""
 
 MEGABYTE = 2**20
 
-FILE_BYTES = 500 * MEGABYTE  # one file, also once decompressed
-UNZIPPED_BYTES = 2000 * MEGABYTE  # all the zip files of a source together, or one workbook
+FILE_BYTES = 1000 * MEGABYTE  # one file, also once decompressed
+UNZIPPED_BYTES = 4000 * MEGABYTE  # all the zip files of a source together, or one workbook
 ZIP_MEMBERS = 100_000
 ZIP_DEPTH = 3
 SHEET_CELLS = 50_000_000

@@ -31,15 +31,21 @@ TABLE_SUFFIXES = (
 
 
 def read_table(
-    path: str | Path, options: TableOptions | None = None, expect: Iterable[str] = ()
+    path: str | Path,
+    options: TableOptions | None = None,
+    expect: Iterable[str] = (),
+    *,
+    long_rows: bool = False,
 ) -> TextTable:
     """The one table in a file, whose kind is told from its content.
 
     `expect` names columns that may be there. They help to find the delimiter, the header and the
-    worksheet; one that is absent is not an error until it is asked for.
+    worksheet; one that is absent is not an error until it is asked for. A row with more cells
+    than the header is an error, unless the caller sets `long_rows` and checks such rows itself.
     """
     keys = _keys(tuple(expect))
-    return find_table(read_grid(path, options, keys), keys, options.decimal if options else None)
+    decimal = options.decimal if options else None
+    return find_table(read_grid(path, options, keys), keys, decimal, long_rows=long_rows)
 
 
 def read_grid(path: str | Path, options: TableOptions | None, keys: Collection[str]) -> Grid:

@@ -3,13 +3,14 @@
 import bz2
 import codecs
 import gzip
-import io
 import lzma
 import os
 import re
 import unicodedata
 import zlib
+from collections.abc import Generator
 from pathlib import Path
+from typing import Any
 
 from yearclass.errors import InputError
 from yearclass.files import limits
@@ -35,25 +36,26 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content, decompressed if it is gzip, bzip2 or xz."""
+    return b"".join(read_chunks(path))
+
+
+def read_chunks(path: Path) -> Generator[bytes, None, None]:
+    """The content a megabyte at a time, decompressed if it is gzip, bzip2 or xz."""
     try:
         with open(path, "rb") as file:
             _check_size(path, os.fstat(file.fileno()).st_size)
-            content = file.read()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be opened: {error.strerror}. Check the path.") from None
-    if not (compressed := _COMPRESSED.match(content)):
-        return content
-    module = gzip if compressed[1] else bz2 if compressed[2] else lzma
-    plain = io.BytesIO()
-    try:
-        with module.open(io.BytesIO(content)) as stream:
+            stream: Any = file
+            if compressed := _COMPRESSED.match(file.peek(8)):
+                stream = (gzip if compressed[1] else bz2 if compressed[2] else lzma).open(file)
+            size = 0
             while chunk := stream.read(limits.MEGABYTE):
-                plain.write(chunk)
-                _check_size(path, plain.tell())
+                size += len(chunk)
+                _check_size(path, size)
+                yield chunk
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        if cause := getattr(error, "strerror", None):
+            raise InputError(f"{path}: cannot be opened: {cause}. Check the path.") from None
         raise damaged(path, str(error)) from None
-    return plain.getvalue()
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

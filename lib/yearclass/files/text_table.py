@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from yearclass.errors import InputError
 from yearclass.files.numbers import (
+    MISSING,
     is_missing,
     is_number,
     reads_either_way,
@@ -60,6 +61,14 @@ class TextTable:
     def text(self, name: str) -> list[str]:
         """The cells as typed. `NA` stays `NA`, since it may be an id."""
         return list(self.cells[self.position(name)])
+
+    def optional_text(self, *names: str) -> list[str]:
+        """The first of these columns that the table has, with "" for whatever is missing."""
+        if (name := self.first_of(*names)) is None:
+            return [""] * len(self)
+        cells = self.cells[self.position(name)]
+        missing = {cell for cell in set(cells) if cell.casefold() in MISSING}
+        return ["" if cell in missing else cell for cell in cells]
 
     def numbers(self, name: str) -> NDArray[np.float64]:
         """The column as floats, with NaN where it is blank or marked missing."""

@@ -5,11 +5,10 @@ import re
 from yearclass.config.sources import Format, SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
+from yearclass.files.r_binary import R_SUFFIXES
 from yearclass.files.tabular import TABLE_SUFFIXES
-from yearclass.files.text import decode, read_bytes
+from yearclass.files.text import decode, read_bytes, read_chunks
 from yearclass.files.workbook import Workbook
-
-R_SUFFIXES = (".rdata", ".rda", ".rds")
 
 _BY_NAME: dict[Format, re.Pattern[str]] = {
     "ss3": re.compile(r"\.sso$"),
@@ -30,6 +29,11 @@ _BY_CONTENT: dict[Format, re.Pattern[str]] = {
         r"^(?=.*\bmetric\b).*\bassessmentyear\b|^\W?assessmentyear\b.*\n(.*\n)?\W?parameter\b", re.M
     ),
     "sam": re.compile(r"r\(age\d+\)\W*low\W*high"),
+}
+_BY_R_COLUMN: dict[Format, tuple[bytes, ...]] = {
+    "ram": (b"assessid",),
+    "ices_sag": (b"fishstock", b"FishStock"),
+    "stocksmart": (b"assessment_id", b"Assessmentid"),
 }
 _TOP = 8000  # bytes
 
@@ -55,15 +59,11 @@ def detect_format(files: list[SourceFile], settings: SourceSettings) -> Format:
 
 
 def _by_content(file: SourceFile) -> Format | None:
-    content = read_bytes(file.path)
     if file.suffix in R_SUFFIXES:
-        if b"tsyear" in content:
-            return "ram"
-        if b"fishstock" in content or b"FishStock" in content:
-            return "ices_sag"
-        return "stocksmart" if b"assessment_id" in content or b"Assessmentid" in content else None
+        return _by_r_column_names(file)
+    content = next(read_chunks(file.path), b"")
     if file.suffix in (".xlsx", ".xlsm") and content.startswith(b"PK"):
-        book = Workbook(content, file.path)
+        book = Workbook(read_bytes(file.path), file.path)
         if {"assessment", "bioparams"} <= {name.lower() for name in book.visible_sheets}:
             return "ram"
         rows = (row for name in book.visible_sheets[:3] for row in book.grid(name, 12).rows)
@@ -75,3 +75,14 @@ def _by_content(file: SourceFile) -> Format | None:
             return None  # not text; if it is no table either, the table reader says why
     top = re.sub(r"[ _]", "", top.lower())
     return next((name for name, pattern in _BY_CONTENT.items() if pattern.search(top)), None)
+
+
+def _by_r_column_names(file: SourceFile) -> Format | None:
+    """Searching the bytes costs far less than loading the tables."""
+    tail = b""
+    for chunk in read_chunks(file.path):
+        window, tail = tail + chunk, chunk[-20:]
+        for name, columns in _BY_R_COLUMN.items():
+            if any(column in window for column in columns):
+                return name
+    return None

@@ -34,7 +34,7 @@ class Draft:
                 self.fields[name] = value
 
     def add(self, years: ArrayLike, **series: ArrayLike) -> None:
-        """Add rows of `spawners`, `recruits` or `biomass`. Years may come in any order, or again."""
+        """Add rows of `spawners`, `recruits` or `biomass`. Years may be unsorted or repeated."""
         years = np.asarray(years, dtype=np.int64)
         values = np.full((len(SERIES), len(years)), np.nan)
         for name, column in series.items():

@@ -34,7 +34,7 @@ def read_source(settings: SourceSettings) -> list[Stock]:
         if stocks.setdefault(stock.id, stock) is not stock:
             raise InputError(
                 f"{settings.path}: stock '{stock.id}' is in both {stocks[stock.id].origin} and "
-                f"{stock.origin}. Remove or rename one, or read them as two sources with a `prefix`."
+                f"{stock.origin}. Rename one, or read them as two sources with a `prefix`."
             )
     ordered = [stocks[name] for name in sorted(stocks)]
     if settings.prefix:
@@ -47,7 +47,21 @@ def _reader(file_format: Format) -> Reader:
     match file_format:
         case "myers":
             from yearclass.sources.myers import read
-        case _:
+        case "ram":
+            from yearclass.sources.ram import read
+        case "ices_sag":
+            from yearclass.sources.ices_sag import read
+        case "ices_taf":
+            from yearclass.sources.ices_taf import read
+        case "sam":
+            from yearclass.sources.sam import read
+        case "ss3":
+            from yearclass.sources.ss3 import read
+        case "stocksmart":
+            from yearclass.sources.stocksmart import read
+        case "asap":
+            from yearclass.sources.asap import read
+        case "table":
             from yearclass.sources.table import read
     return read
 

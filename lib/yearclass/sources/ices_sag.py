@@ -1,0 +1,195 @@
+"""ICES Stock Assessment Graphs: the web CSV, a table from the icesSAG package, or XML."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yearclass.config.sources import SourceSettings
+from yearclass.errors import InputError
+from yearclass.files.archives import SourceFile
+from yearclass.files.r_binary import R_SUFFIXES, read_r_tables
+from yearclass.files.tabular import TABLE_SUFFIXES, TextTable, read_table
+from yearclass.files.text import damaged, decode, read_bytes
+from yearclass.sources.assessments import Assessment, current_stocks
+from yearclass.sources.draft import SERIES, Draft, group_rows, read_years
+from yearclass.sources.records import Stock
+from yearclass.sources.stock_sheet import read_ids
+from yearclass.sources.stock_size import kind_of, unit_of
+
+_COLUMNS = {
+    "stock": ("FishStock", "StockCode", "StockKeyLabel"),
+    "year": ("Year",),
+    "spawners": ("StockSize", "SSB"),
+    "recruits": ("Recruitment",),
+    "biomass": ("TBiomass",),
+}
+_DESCRIPTORS = {
+    "name": ("StockDescription",),
+    "species": ("SpeciesName",),
+    "size": ("StockSizeDescription",),
+    "size_unit": ("StockSizeUnits",),
+    "recruits": ("RecruitmentDescription",),
+    "recruit_unit": ("UnitOfRecruitment", "RecruitmentUnits"),
+    "biomass_unit": ("TotalBiomassUnits", "TBiomassUnits"),
+}
+_UNIT_CODES = {"N": "individuals", "NE3": "thousands", "NE6": "millions", "NE9": "billions"}
+# Herring that spawn in autumn or winter and are aged in winter rings. The first winter leaves no
+# ring, so a fish with n rings was spawned n + 1 years before. Not every table says "wr".
+_AUTUMN_SPAWNERS = re.compile(r"her(\.27\.|-)(3a47d|47d3|nirs|irls|6a.*|vian|irlw|67bc)", re.I)
+
+
+def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
+    found: dict[tuple[str, str], Assessment] = {}
+    for file in files:
+        for table in _tables(file, settings, only_file=len(files) == 1):
+            _add_assessments(found, table, file.origin, settings)
+    return current_stocks(found.values(), settings)
+
+
+def _tables(file: SourceFile, settings: SourceSettings, only_file: bool) -> list[TextTable]:
+    if file.suffix == ".xml":
+        return [_xml_table(file.path, settings)]
+    if file.suffix in R_SUFFIXES:
+        return [table for table in read_r_tables(file.path).values() if table.has("Year")]
+    if file.suffix not in TABLE_SUFFIXES and not only_file:
+        return []
+    expect = ["AssessmentYear", *(name for names in _COLUMNS.values() for name in names)]
+    if not only_file and re.search("disclaimer|citation", file.name):
+        return []
+    table = read_table(file.path, settings, expect, long_rows=True)
+    # The web CSV does not quote commas in the names of custom reference points. They follow
+    # Published, so if that cell is in its place, so is everything that is read here.
+    published = table.optional_text("Published")
+    for row in table.long_rows:
+        if published[row].lower() not in ("true", "false"):
+            raise damaged(table.where(row), "the row has more cells than the header")
+    return [table]
+
+
+def _xml_table(path: Path, settings: SourceSettings) -> TextTable:
+    """One row per Fish_Data element, with the assessment's own elements repeated on each."""
+    from defusedxml import ElementTree
+
+    content = read_bytes(path)
+    declared = re.match(rb"<\?xml[^>]*encoding=['\"]([\w-]+)", content)
+    encoding = settings.encoding or (declared[1].decode() if declared else None)
+    try:
+        root = ElementTree.fromstring(decode(content, path, encoding).lstrip())
+    except ElementTree.ParseError as error:
+        raise damaged(path, f"not well-formed XML ({error})") from None
+    except ValueError:
+        raise InputError(f"{path}: XML entities are not read. Remove the DOCTYPE.") from None
+    wanted = {"assessmentyear", "assessmentcomponent", "assessmentkey", "purpose", "recruitmentage"}
+    wanted |= {
+        name.lower() for names in (*_COLUMNS.values(), *_DESCRIPTORS.values()) for name in names
+    }
+
+    def cells(parent: Element) -> dict[str, str]:
+        return {
+            _tag(child): (child.text or "").strip() for child in parent if _tag(child) in wanted
+        }
+
+    shared = cells(root)
+    rows = [shared | cells(child) for child in root if _tag(child) == "fish_data"]
+    if _tag(root) != "assessment" or not rows:
+        raise InputError(f"{path}: not a SAG Assessment with Fish_Data. Narrow `path`.")
+    columns = sorted({name for row in rows for name in row})
+    by_column = [[row.get(name, "") for row in rows] for name in columns]
+    return TextTable(f"{path}, Fish_Data", columns, by_column, range(1, len(rows) + 1), ".")
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2].lower()
+
+
+def _add_assessments(
+    found: dict[tuple[str, str], Assessment],
+    table: TextTable,
+    origin: str,
+    settings: SourceSettings,
+) -> None:
+    columns = {role: table.first_of(*names) for role, names in _COLUMNS.items()} | settings.columns
+    ids = read_ids(table, columns["stock"] or "FishStock")
+    years, assessed = (
+        read_years(table, columns["year"] or "Year"),
+        read_years(table, "AssessmentYear"),
+    )
+    series = {role: table.numbers(name) for role in SERIES if (name := columns[role])}
+    ages = table.numbers("RecruitmentAge") if table.has("RecruitmentAge") else None
+    descriptors = {name: table.optional_text(*names) for name, names in _DESCRIPTORS.items()}
+    keys = (
+        table.optional_text(name) for name in ("AssessmentComponent", "Purpose", "AssessmentKey")
+    )
+    for (code, year, component, purpose, key), rows in group_rows(
+        ids, list(map(str, assessed)), *keys
+    ).items():
+        stock = f"{code}:{component}" if component else code
+        advice = purpose.lower() in ("advice", "")
+        label = "-".join(filter(None, (year, "" if advice else purpose, key)))
+        rank = (advice, purpose.lower() != "replaced", int(year), key.zfill(12))
+        draft = found.setdefault(
+            (stock, label), Assessment(Draft(stock, origin), label, int(year), rank)
+        ).draft
+        said = {
+            name: next(filter(None, (cells[row] for row in rows)), "")
+            for name, cells in descriptors.items()
+        }
+        values = {role: column[rows] for role, column in series.items()}
+        _describe_stock_size(draft, said, values, is_spawners="spawners" in settings.columns)
+        draft.add(years[rows], **values)
+        _describe_recruits(draft, code, said, np.empty(0) if ages is None else ages[rows])
+        if not advice:
+            draft.flags.add("not_advice")
+        if not set(table.short_rows).isdisjoint(rows):
+            draft.flags.add("short_rows")
+        if "forecasts" not in settings.keep:
+            # The assessment year's own values are assumed, or rest on very few data.
+            draft.drop_forecasts(after=int(year) - 1)
+
+
+def _describe_stock_size(
+    draft: Draft, said: dict[str, str], values: dict[str, NDArray[np.float64]], is_spawners: bool
+) -> None:
+    """Move the stock size to `biomass` in `values` if it is not spawners."""
+    draft.state(name=said["name"], species=said["species"], biomass_unit=said["biomass_unit"])
+    filled = {role for role, column in values.items() if np.isfinite(column).any()}
+    if "spawners" not in filled:
+        return
+    kind = "spawners" if is_spawners else kind_of(said["size"])
+    unit = unit_of(said["size"], _UNIT_CODES.get(said["size_unit"], said["size_unit"]))
+    draft.state(stock_size=said["size"])
+    if kind == "not_spawners":
+        draft.flags.add("stock_size_not_spawners")
+        size = values.pop("spawners")
+        if "biomass" not in filled:
+            values["biomass"] = size
+            draft.state(biomass_unit=unit)
+        return
+    draft.state(spawner_unit=unit)
+    if kind == "unclear":
+        draft.flags.add("stock_size_unclear")
+
+
+def _describe_recruits(
+    draft: Draft, code: str, said: dict[str, str], ages: NDArray[np.float64]
+) -> None:
+    if not draft.has("recruits"):
+        return
+    unit = unit_of(said["recruits"], _UNIT_CODES.get(said["recruit_unit"], said["recruit_unit"]))
+    draft.state(recruit_year="at_age", recruit_unit=unit)
+    if unit.lower().startswith("number of individuals"):
+        draft.flags.add("doubtful_recruit_unit")  # some stocks so labelled are in thousands
+    stated = np.unique(ages[ages >= 0])
+    if len(stated) > 1:
+        draft.flags.add("conflicting_recruit_age")
+    elif len(stated) and _AUTUMN_SPAWNERS.fullmatch(code):
+        draft.state(recruit_age=float(stated[0]) + 1)
+        draft.flags.add("age_from_winter_rings")
+    elif re.search(r"\bwr\b|ring", said["recruits"], re.I):
+        draft.flags.add("winter_rings_need_age")  # the lag depends on the spawning season
+    elif len(stated):
+        draft.state(recruit_age=float(stated[0]))
