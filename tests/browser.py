@@ -27,7 +27,8 @@ addEventListener("load", () => {
     document.getElementById("search").value = text;
     document.getElementById("search").dispatchEvent(new Event("input"));
   };
-  const sortBy = (title) => all("#stock-table th button").find((it) => it.textContent === title).click();
+  const sortBy = (title) =>
+    all("#stock-table th button").find((it) => it.textContent === title).click();
   const answer = (() => { BODY })();
   document.body.innerHTML = "<pre id='answer'></pre>";
   document.getElementById("answer").textContent = JSON.stringify({ answer, faults });
