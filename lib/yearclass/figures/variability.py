@@ -1,6 +1,7 @@
 """Figures of survival variability."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from yearclass.tables.variability import CURVE_NAMES
 
 COLOURS = {"ml": BLUE, "reml": VERMILION}
 LINES = {"ml": "-", "reml": "--"}
-MOST_SPECIES = 60
+MOST_SPECIES = 75
 # Beyond this many points, a vector file is slow to write and to open.
 MOST_VECTOR_POINTS = 1500
 
@@ -51,20 +52,26 @@ def _forest(pooled: pd.DataFrame) -> Plot:
     ricker = species.query("model == 'ricker'").set_index("group")["estimate"]
     order = ricker.reindex(shown).sort_values(kind="stable").index
     species = species[species["group"].isin(shown)]
-    species = species.assign(row=order.get_indexer(species["group"]))
+    species = species.assign(row=order.get_indexer(pd.Index(species["group"])))
     bottom = len(order) + 0.6
+    # A few wild estimates should not squeeze the rest: they become arrows at the edge.
+    low = np.min([species["ci_low"].quantile(0.04), *overall["pi_low"], 0]) - 0.5
+    high = np.max([species["ci_high"].quantile(0.96), *overall["pi_high"], 0]) + 0.5
 
-    figure, axes = panels(1, 3, height=1.5 + 0.135 * len(order), sharex=True, sharey=True)
+    figure, axes = panels(1, 3, height=1.5 + 0.12 * len(order), sharex=True, sharey=True)
     for axis, (model, title) in zip(axes, CURVE_NAMES.items(), strict=True):
         axis.axvline(0, color=GREY, linewidth=0.7)
         for basis, rows in species[species["model"] == model].groupby("basis"):
             colour, face = (BLUE, BLUE) if basis == "mixed" else (INK, "white")
             axis.hlines(rows["row"], rows["ci_low"], rows["ci_high"], colour, linewidth=0.8)
             axis.plot(rows["estimate"], rows["row"], "o", color=colour, markerfacecolor=face)
-        for pool in overall[overall["model"] == model].itertuples():
-            axis.axvspan(pool.ci_low, pool.ci_high, color=VERMILION, alpha=0.13, linewidth=0)
-            axis.hlines(bottom, pool.pi_low, pool.pi_high, VERMILION, linewidth=0.8)
-            corners = [pool.ci_low, pool.estimate, pool.ci_high, pool.estimate]
+            for edge, arrow, side in ((low, "<", np.less), (high, ">", np.greater)):
+                for row in rows["row"][side(rows["estimate"], edge)]:
+                    axis.plot(edge, row, arrow, color=colour, clip_on=False)
+        for pool in overall[overall["model"] == model].to_dict("records"):
+            axis.axvspan(pool["ci_low"], pool["ci_high"], color=VERMILION, alpha=0.13, linewidth=0)
+            axis.hlines(bottom, pool["pi_low"], pool["pi_high"], VERMILION, linewidth=0.8)
+            corners = [pool["ci_low"], pool["estimate"], pool["ci_high"], pool["estimate"]]
             axis.fill(corners, bottom + np.array([0, 0.45, 0, -0.45]), color=VERMILION)
         axis.set(title=title, xlabel="η₁")
         axis.tick_params(axis="y", length=0)
@@ -75,9 +82,6 @@ def _forest(pooled: pd.DataFrame) -> Plot:
     axes[0].set_yticks([*range(len(order)), bottom], [*labels, "Overall"], size=7, style="italic")
     axes[0].get_yticklabels()[-1].set(style="normal", weight="bold")
     axes[0].set_ylim(bottom + 1, -1)
-    # A few vague estimates should not squeeze the rest: their intervals run off the edge.
-    low = min(species["ci_low"].quantile(0.03), species["estimate"].min(), 0) - 1
-    high = max(species["ci_high"].quantile(0.97), species["estimate"].max(), 0) + 1
     axes[0].set_xlim(low, high)
     keys = {
         "Mixed effects": Line2D([], [], color=BLUE, marker="o"),
@@ -91,8 +95,8 @@ def _forest(pooled: pd.DataFrame) -> Plot:
         figure,
         "Maximum-likelihood η₁ by species, with 95% intervals and numbers of stocks. Below zero, "
         "survival is more variable when spawners are few. The diamond is the overall 95% interval, "
-        "and its line the prediction interval for a new species."
-        + (cut if len(shown) < len(counts) else ""),
+        "and its line the prediction interval for a new species. An arrow is an estimate off the "
+        "scale." + (cut if len(shown) < len(counts) else ""),
     )
 
 
@@ -100,25 +104,29 @@ def _funnel(fits: pd.DataFrame, pooled: pd.DataFrame) -> Plot:
     fits = fits.query("model == 'ricker' and status == 'ok'")
     figure, axes = panels(1, len(pooled), sharex=True, sharey=True)
     errors = np.linspace(0, 1.05 * fits["eta1_se"].max(), 50)
-    for axis, pool in zip(axes, pooled.itertuples(), strict=True):
-        rows = fits[fits["estimator"] == pool.estimator]
-        sampling, total = 1.96 * errors, 1.96 * np.sqrt(errors**2 + pool.tau2)
-        axis.fill_betweenx(errors, pool.estimate - sampling, pool.estimate + sampling, color=FAINT)
-        axis.plot(pool.estimate + np.outer(total, [-1, 1]), errors, ":", color=INK, linewidth=0.9)
+    for axis, pool in zip(axes, pooled.to_dict("records"), strict=True):
+        rows = fits[fits["estimator"] == pool["estimator"]]
+        sampling, total = 1.96 * errors, 1.96 * np.sqrt(errors**2 + pool["tau2"])
+        axis.fill_betweenx(
+            errors, pool["estimate"] - sampling, pool["estimate"] + sampling, color=FAINT
+        )
+        axis.plot(
+            pool["estimate"] + np.outer(total, [-1, 1]), errors, ":", color=INK, linewidth=0.9
+        )
         axis.axvline(0, color=GREY, linewidth=0.7)
-        axis.axvline(pool.estimate, color=INK, linewidth=0.9)
+        axis.axvline(pool["estimate"], color=INK, linewidth=0.9)
         crowded = len(rows) > MOST_VECTOR_POINTS
         axis.scatter(
             rows["eta1"],
             rows["eta1_se"],
             s=3 if crowded else 9,
-            color=COLOURS[pool.estimator],
+            color=COLOURS[pool["estimator"]],
             alpha=0.3 if crowded else 0.7,
             linewidths=0,
             rasterized=crowded,
             zorder=3,
         )
-        axis.set(title=f"{pool.estimator.upper()}, {len(rows):,} stocks", xlabel="Ricker η₁")
+        axis.set(title=f"{pool['estimator'].upper()}, {len(rows):,} stocks", xlabel="Ricker η₁")
     axes[0].set(ylim=(errors[-1], 0), ylabel="Standard error")
     return Plot(
         "funnel",
@@ -138,10 +146,10 @@ def _predicted(pooled: pd.DataFrame) -> Plot:
 
     for axis, (model, title) in zip(axes, CURVE_NAMES.items(), strict=True):
         axis.axhline(1, color=GREY, linewidth=0.7)
-        for pool in pooled[pooled["model"] == model].itertuples():
-            band = relative_sd(pool.ci_low), relative_sd(pool.ci_high)
-            axis.fill_between(spawners, *band, color=COLOURS[pool.estimator], alpha=0.18, lw=0)
-            axis.plot(spawners, relative_sd(pool.estimate), **_style(pool.estimator))
+        for pool in pooled[pooled["model"] == model].to_dict("records"):
+            band = relative_sd(pool["ci_low"]), relative_sd(pool["ci_high"])
+            axis.fill_between(spawners, *band, color=COLOURS[pool["estimator"]], alpha=0.18, lw=0)
+            axis.plot(spawners, relative_sd(pool["estimate"]), **_style(pool["estimator"]))
         axis.set(title=title, xlabel="Spawners / most observed", xlim=(0, 1))
     axes[0].set_ylabel("SD of ln(R/S), relative to\nits value at the most spawners")
     axes[1].legend()
@@ -173,14 +181,14 @@ def _null(null: pd.DataFrame, replicates: pd.DataFrame) -> Plot:
 def _null_panel(axis: Axes, null: pd.DataFrame, replicates: pd.DataFrame) -> None:
     edges = np.histogram_bin_edges(replicates["estimate"], 30)
     axis.axvline(0, color=GREY, linewidth=0.7)
-    for row in null.itertuples():
-        draws = replicates.loc[replicates["estimator"] == row.estimator, "estimate"]
-        style, name = _style(row.estimator), row.estimator.upper()
-        axis.axvline(row.estimate, **style | {"label": f"{name}, data"})
+    for row in null.to_dict("records"):
+        draws = replicates.loc[replicates["estimator"] == row["estimator"], "estimate"]
+        style, name = _style(row["estimator"]), row["estimator"].upper()
+        axis.axvline(row["estimate"], **style | {"label": f"{name}, data"})
         counts, _ = np.histogram(draws, edges)
         label = f"{name}, constant variance"
         axis.stairs(counts, edges, fill=True, color=style["color"], alpha=0.45, label=label)
 
 
-def _style(estimator: str) -> dict[str, str]:
+def _style(estimator: str) -> dict[str, Any]:
     return {"color": COLOURS[estimator], "linestyle": LINES[estimator], "label": estimator.upper()}

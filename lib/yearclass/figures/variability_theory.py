@@ -1,4 +1,6 @@
-"""What theory predicts of survival variability, at the thesis's parameters. It uses no data."""
+"""What theory predicts of survival variability, after Minto (2011), figures 3.2, A.1 and A.2."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,7 +30,7 @@ def theory() -> Plot:
     recruits, survival, variability, exact, by_beta, by_variance = axes
     spawners = np.linspace(0.2, 80, 400)
     for name, (beta, gamma, depensation, colour, line) in CURVES.items():
-        style = {"color": colour, "linestyle": line}
+        style: dict[str, Any] = {"color": colour, "linestyle": line}
         mean = mean_survival(spawners, LOG_ALPHA, beta, gamma, depensation)
         variance = delta_variance(spawners, beta, gamma, LARVAL_VARIANCE, depensation=depensation)
         recruits.plot(spawners, spawners * np.exp(mean), label=name, **style)
@@ -64,7 +66,7 @@ def _sensitivity(by_beta: Axes, by_variance: Axes) -> None:
     betas, variances = np.linspace(0, 3, 100), np.linspace(0, 0.5, 2)
     for name in ("Beverton-Holt", "Ricker"):
         _, gamma, _, colour, line = CURVES[name]
-        style = {"color": colour, "linestyle": line}
+        style: dict[str, Any] = {"color": colour, "linestyle": line}
         by_beta.plot(betas, variance_sensitivity(betas, gamma, 0.25), **style)
         by_variance.plot(variances, variance_sensitivity(1.5, gamma, variances), **style)
     by_beta.set(title="e  Sensitivity to β", xlabel="β", ylabel="Change in variance")

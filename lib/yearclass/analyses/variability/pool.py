@@ -41,8 +41,8 @@ def pool_stocks(parts: Tables, settings: VariabilitySettings) -> Tables:
     # Sums run in one order, however the stocks were dealt into batches.
     fits = parts["variability_fits"].query("status == 'ok'").sort_values("stock")
     series = {
-        row.stock: ScaledSeries(row.spawners, row.survival)
-        for row in parts["scaled_series"].itertuples()
+        row["stock"]: ScaledSeries(row["spawners"], row["survival"])
+        for row in parts["scaled_series"].to_dict("records")
     }
 
     mixed: dict[str, dict[str, Row]] = {}
@@ -71,13 +71,13 @@ def _fit_each_species(
                 row = vars(fit) | {"status": "ok", "flags": ";".join(fit.flags)}
             except Declined as error:
                 row = {"status": "failed", "flags": error.reason}
-            rows[species] = {"species": species, "model": model, "stocks": len(stocks), **row}
+            rows[str(species)] = {"species": species, "model": model, "stocks": len(stocks), **row}
     return rows
 
 
 def _pool(fits: pd.DataFrame, mixed: Mapping[str, Row]) -> Iterator[dict[str, Any]]:
     """The rows of every method, for one curve and estimator."""
-    eta1, se = fits["eta1"], fits["eta1_se"]
+    eta1, se = fits["eta1"].to_numpy(), fits["eta1_se"].to_numpy()
     yield _overall("stocks_reml", pool_random_effects, eta1, se)
     adjusted = partial(pool_random_effects, knapp_hartung=True)
     yield _overall("stocks_reml_knapp_hartung", adjusted, eta1, se)
@@ -89,7 +89,7 @@ def _pool(fits: pd.DataFrame, mixed: Mapping[str, Row]) -> Iterator[dict[str, An
     yield _overall("stocks_within_species_reml", nested, eta1, se, flags)
 
     weighted = [
-        _species(species, "weighted", len(rows), pool_inverse_variance(eta1[rows], se[rows]))
+        _species(str(species), "weighted", len(rows), pool_inverse_variance(eta1[rows], se[rows]))
         for species, rows in sorted(known.groupby("species").indices.items())
     ]
     methods = {
@@ -98,12 +98,12 @@ def _pool(fits: pd.DataFrame, mixed: Mapping[str, Row]) -> Iterator[dict[str, An
     }
     for method, estimates in methods.items():
         yield from ({"method": method, **row} for row in estimates)
-        eta1, se = ([row[name] for row in estimates] for name in ("estimate", "se"))
+        eta1, se = (np.array([row[name] for row in estimates]) for name in ("estimate", "se"))
         yield _overall(method, pool_random_effects, eta1, se, flags)
 
 
 def _overall(
-    method: str, pool: Callable[..., Estimate], eta1: Any, se: Any, flags: str = ""
+    method: str, pool: Callable[..., Estimate], eta1: np.ndarray, se: np.ndarray, flags: str = ""
 ) -> dict[str, Any]:
     row = {"method": method, "group": "overall", "k": len(eta1), "status": "ok", "flags": flags}
     try:

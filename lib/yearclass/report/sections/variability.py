@@ -1,6 +1,7 @@
 """The report's section on survival variability."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pandas as pd
 from yearclass.report.section import Display, Section, counted, p_value, with_interval
 from yearclass.tables.results import Results
 from yearclass.tables.variability import CURVE_NAMES
+
+Row = dict[Hashable, Any]
 
 TITLE = "Survival variability"
 METHOD = (
@@ -48,8 +51,8 @@ FEW_STOCKS = 10
 def describe(results: Results) -> Section:
     fits, null = results.table("variability_fits"), results.table("variability_null")
     overall = results.table("variability_pooled").query("status == 'ok' and basis.isna()")
-    ricker = overall.query("model == 'ricker'").set_index(["estimator", "method"])
-    if ("ml", "stocks_reml") not in ricker.index:
+    ricker = {(row["estimator"], row["method"]): row for row in _ricker_rows(overall)}
+    if ("ml", "stocks_reml") not in ricker:
         fitted = counted(fits.query("status == 'ok'")["stock"].nunique(), "stock")
         return Section(TITLE, [f"Nothing was pooled: {fitted} could be fitted."], [], METHOD)
 
@@ -57,42 +60,48 @@ def describe(results: Results) -> Section:
     if len(null):
         shown = _readable(null)[list(NULL_COLUMNS)].rename(columns=NULL_COLUMNS)
         displays.append(Display("The pool of stocks against its constant-variance null.", shown))
-    influential = _influential(results, ricker.loc[("ml", "stocks_reml"), "estimate"])
+    influential = _influential(results, ricker["ml", "stocks_reml"]["estimate"])
     if len(influential):
         displays.append(Display("The stocks that move the Ricker ML pool most.", influential))
-    findings = list(_findings(ricker, null.query("model == 'ricker'").set_index("estimator")))
+    findings = list(_findings(ricker, {row["estimator"]: row for row in _ricker_rows(null)}))
     return Section(TITLE, findings, list(_caveats(fits, null)), METHOD, displays)
 
 
-def _findings(ricker: pd.DataFrame, null: pd.DataFrame) -> Iterator[str]:
-    def quoted(estimator: str, method: str) -> str:
-        return with_interval(*ricker.loc[(estimator, method), ["estimate", "ci_low", "ci_high"]])
+def _ricker_rows(table: pd.DataFrame) -> list[Row]:
+    return table.query("model == 'ricker'").to_dict("records")
 
-    stocks = ricker.loc[("ml", "stocks_reml")]
+
+def _findings(ricker: dict[tuple[str, str], Row], null: dict[str, Row]) -> Iterator[str]:
+    def quoted(estimator: str, method: str) -> str:
+        pool = ricker[estimator, method]
+        return with_interval(pool["estimate"], pool["ci_low"], pool["ci_high"])
+
+    stocks = ricker["ml", "stocks_reml"]
     numbers = f"over {counted(int(stocks['k']), 'stock')}, Ricker η₁ is "
     numbers += f"{quoted('ml', 'stocks_reml')} by ML"
-    if ("reml", "stocks_reml") not in ricker.index:
+    if ("reml", "stocks_reml") not in ricker:
         yield f"Pooled {numbers}."
     else:
         # ML is biased downwards, so the verdict rests on REML, with the more cautious interval.
-        reml = ricker.loc[("reml", "stocks_reml_knapp_hartung")]
-        verdict = _verdict(reml, bias=null["null_mean"].get("reml", 0.0))
+        reml = ricker["reml", "stocks_reml_knapp_hartung"]
+        verdict = _verdict(reml, bias=null["reml"]["null_mean"] if "reml" in null else 0.0)
         yield f"{verdict}: {numbers} and {quoted('reml', 'stocks_reml')} by REML."
-        ratios = np.exp(-ricker.loc[("reml", "stocks_reml"), ["estimate", "ci_high", "ci_low"]] / 2)
+        plain = ricker["reml", "stocks_reml"]
+        ratios = [np.exp(-plain[name] / 2) for name in ("estimate", "ci_high", "ci_low")]
         yield (
             f"By REML, the standard deviation of ln(R/S) near zero spawners is "
             f"{with_interval(*ratios)} times that at the most spawners observed."
         )
-    if "ml" in null.index:
-        row = null.loc["ml"]
+    if "ml" in null:
+        row = null["ml"]
         yield (
             f"With constant variance, the ML estimate would average {row['null_mean']:.2f}, and "
             f"fall between {row['null_low']:.2f} and {row['null_high']:.2f} in 95% of "
             f"{counted(int(row['replicates']), 'simulation')}. Against those, the observed "
             f"{row['estimate']:.2f} has {p_value(row['p'])}."
         )
-    if ("ml", "species_mixed_then_reml") in ricker.index:
-        species = int(ricker.loc[("ml", "species_mixed_then_reml"), "k"])
+    if ("ml", "species_mixed_then_reml") in ricker:
+        species = int(ricker["ml", "species_mixed_then_reml"]["k"])
         yield f"Over {species:,} species, η₁ is {quoted('ml', 'species_mixed_then_reml')} by ML."
     yield (
         f"A new stock's η₁ is predicted to lie between {stocks['pi_low']:.2f} and "
@@ -100,7 +109,7 @@ def _findings(ricker: pd.DataFrame, null: pd.DataFrame) -> Iterator[str]:
     )
 
 
-def _verdict(pool: pd.Series, bias: float) -> str:
+def _verdict(pool: Row, bias: float) -> str:
     """Even REML is slightly biased, which over thousands of stocks would look like a finding."""
     if pool["ci_high"] < min(bias, 0):
         return "Survival is more variable when spawners are few"
@@ -111,13 +120,13 @@ def _verdict(pool: pd.Series, bias: float) -> str:
 
 def _caveats(fits: pd.DataFrame, null: pd.DataFrame) -> Iterator[str]:
     yield (
-        "ML estimates of η₁ are biased, usually downwards: prefer REML"
-        + (", or judge ML against its simulated null." if len(null) else ".")
+        "Pooled ML estimates of η₁ are biased, usually downwards, and REML ones less so"
+        + (": judge each against its simulated null." if len(null) else ".")
     )
     yield (
         "η₁ assumes independent years and stocks, and spawners known without error. "
         "Autocorrelation or repeated assessments of one population make its intervals too narrow, "
-        "and poorer estimates at low abundance also make it negative."
+        "and poorer estimates at low abundance would also make it negative."
     )
     if fits["stock"].nunique() < FEW_STOCKS:
         yield "With so few stocks the variance between them is poorly known: use Knapp-Hartung."
