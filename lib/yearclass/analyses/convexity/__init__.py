@@ -1,0 +1,1 @@
+"""The `convexity` analysis: a study's table in, result tables out."""
