@@ -1,0 +1,1 @@
+"""The `survival` analysis: a study's table in, result tables out."""

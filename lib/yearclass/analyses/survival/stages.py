@@ -1,0 +1,109 @@
+"""A study's stages and covariates, lined up by year class."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yearclass.analyses.study_columns import listed, require_columns, rows_by_year, values_in
+from yearclass.config.survival import SurvivalStudy
+from yearclass.database import Database, Pairs, nearest
+from yearclass.errors import Declined, InputError
+from yearclass.files.tabular import read_table
+from yearclass.models.survival.gams import Array, Stage
+
+STOCK_DENSITY, STOCK_RESPONSE = "ln(spawners)", "ln(recruits / spawners)"
+# How far, in ln(abundance), rounding can put a stage's end from the next one's start.
+LINK_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class StageTable:
+    years: NDArray[np.int64]
+    columns: dict[str, Array]  # lagged, with NaN where missing
+    stages: dict[str, Stage]  # by response, in order
+    holdout: NDArray[np.bool_]
+    final: str | None
+
+    def predictable(self, response: str) -> NDArray[np.bool_]:
+        """The year classes that have all of a stage's covariates."""
+        known = np.ones(len(self.years), dtype=bool)
+        for name in self.stages[response].covariates:
+            known &= np.isfinite(self.columns[name])
+        return known
+
+    def used(self, response: str) -> NDArray[np.bool_]:
+        return self.predictable(response) & np.isfinite(self.columns[response]) & ~self.holdout
+
+    def log_abundances(self) -> list[Array]:
+        """At the start of the first stage, then at the end of each."""
+        given = [*(stage.density for stage in self.stages.values()), self.final]
+        known = [self.columns[str(given[0])]]
+        for response, name in zip(self.stages, given[1:], strict=True):
+            end = known[-1] + self.columns[response]
+            if name is not None:
+                if (apart := abs(end - self.columns[name]) > LINK_TOLERANCE).any():
+                    raise Declined(
+                        "stages_do_not_link",
+                        f"'{name}' is not the stage's start plus '{response}' in "
+                        f"{listed(self.years[apart])}. Use natural logarithms and one unit",
+                    )
+                end = np.where(np.isnan(end), self.columns[name], end)
+            known.append(end)
+        return known
+
+
+def read_stages(study: SurvivalStudy, database: Database | None) -> StageTable:
+    names = [
+        name
+        for stage in study.stages
+        for name in (stage.response, stage.density, *stage.smooths, *stage.threshold, study.final)
+        if name is not None
+    ]
+    table = read_table(study.path, study, [*names, study.year or "year", "year_class"])
+    require_columns(table, [*names, study.year])
+    year = study.year or table.first_of("year_class", "year")
+    if year is None and (study.stock or study.lags or study.holdout):
+        detail = "`stock`, `lags` and `holdout` need years: name the column in `year`"
+        raise Declined("missing_column", detail)
+    labels = table.integers(year) if year else np.array(table.lines, dtype=np.int64)
+    rows = rows_by_year(table, labels, range(len(table)), "Keep one row per year class.")
+    years, columns = np.sort(labels), {}
+    if study.stock is not None:
+        pairs = _pairs(study.stock, database)
+        years = pairs.years
+        columns[STOCK_DENSITY] = np.log(pairs.spawners)
+        columns[STOCK_RESPONSE] = np.log(pairs.recruits / pairs.spawners)
+    for name in names:
+        columns[name] = values_in(table.numbers(name), rows, years + study.lags.get(name, 0))
+        if np.isnan(columns[name]).all():
+            raise Declined("missing_covariate", f"'{name}' has no value for any year class")
+    if unknown := sorted(set(study.holdout) - set(years.tolist())):
+        raise Declined("unknown_holdout", f"there is no year class {listed(unknown)}")
+    stages = {
+        stage.response or STOCK_RESPONSE: Stage(
+            STOCK_DENSITY if study.stock is not None else stage.density,
+            tuple(stage.smooths),
+            tuple(stage.threshold),
+            study.knots,
+            study.min_regime_share,
+        )
+        for stage in study.stages
+    }
+    return StageTable(years, columns, stages, np.isin(years, study.holdout), study.final)
+
+
+def _pairs(stock: str, database: Database | None) -> Pairs:
+    """In the stock's own units, so that the axes can be read against its assessment."""
+    if database is None:
+        raise InputError(f"survival: `stock: {stock}` needs stocks. Add a `sources:` section.")
+    if stock not in database:
+        hint = nearest(stock, list(database.stocks["stock"]))
+        raise InputError(f"survival: there is no stock '{stock}'.{hint}")
+    data = database[stock]
+    if "excluded" in data.info:
+        raise Declined(data.info["excluded"], f"stock {stock}")
+    both = (data.spawners > 0) & (data.recruits > 0)
+    if not both.any():
+        raise Declined("too_few_rows", f"stock {stock} has no spawner-recruit pairs")
+    return Pairs(data.years[both], data.spawners[both], data.recruits[both], standardized=False)
