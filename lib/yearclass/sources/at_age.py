@@ -77,10 +77,11 @@ def _read_file(path: Path, quantity: str) -> AtAge:
     table = _read_whole(path, ("year", "step"))
     labels = {name: age for name in table.columns if (age := _AGE.fullmatch(name))}
     ages = np.array([int(age[1]) for age in labels.values()], dtype=np.int64)
-    if not len(ages) or (np.diff(ages) != 1).any():
+    strays = {name_key(name) for name in table.columns if name not in labels} - {"year", "step", ""}
+    if strays or not len(ages) or (np.diff(ages) != 1).any():
         raise InputError(
             f"{table.origin}: its columns are {table.listed_columns()}. "
-            "It needs Year, then one column for each age, in order."
+            "It needs Year, then one column for each age, in order, as in 1, 2, 3+."
         )
     years = table.integers("year")
     steps = table.integers("step") if table.has("step") else np.zeros_like(years)

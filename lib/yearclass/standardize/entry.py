@@ -16,6 +16,8 @@ from yearclass.standardize.units import parse_unit
 UNIT_COLUMNS = {"spawners": "spawner_unit", "recruits": "recruit_unit", "biomass": "biomass_unit"}
 # The columns that say how to read a file's numbers, as opposed to describing the population.
 READING_COLUMNS = (*UNIT_COLUMNS.values(), "recruit_year", "recruit_age")
+# Such an SPR is a ratio of the file's own numbers, so it follows any correction to their units.
+_RATIO_OF_SERIES = "SS3 virgin"
 
 
 @dataclass(frozen=True)
@@ -87,12 +89,20 @@ def make_entry(stock: Stock, source: str, fields: Mapping[str, Any]) -> Entry:
     entry.dropped.update(stock.dropped)
     for name in UNIT_COLUMNS:
         _convert(entry, name, stock.years, getattr(stock, name))
+    if str(fields.get("spr_source")).startswith(_RATIO_OF_SERIES) and "spr_f0" in stock.fields:
+        entry.fields["spr_f0"] *= _spr_scale(fields) / _spr_scale(stock.fields)
     if entry.series["recruits"]:
         _move_to_year_class(entry)
     if not any(entry.series.values()):
         entry.report("no_data", "It has no positive spawners, recruits or biomass.")
         entry.excluded = "no_data"
     return entry
+
+
+def _spr_scale(fields: Mapping[str, Any]) -> float:
+    """The SPR that a ratio of 1 between the printed spawners and recruits stands for."""
+    spawners, recruits = (parse_unit(fields.get(key)) for key in ("spawner_unit", "recruit_unit"))
+    return spawners.scale * (1000 if spawners.kind == "t" else 1) / recruits.scale
 
 
 def _convert(entry: Entry, name: str, years: NDArray[np.int64], printed: NDArray[Any]) -> None:
@@ -111,8 +121,11 @@ def _convert(entry: Entry, name: str, years: NDArray[np.int64], printed: NDArray
             entry.dropped[f"{reason}_{name}"] += int(count)
             entry.flags.add(f"{reason}_values")
     if unit.kind == "unknown" and entry.series[name]:
-        said = f"'{stated}' is not recognised" if stated else "is not stated"
-        entry.report(f"unknown_{column}", f"The unit of {name} {said}. Set {column}.")
+        if stated:  # `defaults` would not help, as they only fill in what is not stated
+            detail = f"'{stated}' is not a clear unit of {name}. Set {column} in the stock sheet."
+        else:
+            detail = f"The unit of {name} is not stated. Set {column}."
+        entry.report(f"unknown_{column}", detail)
 
 
 def _move_to_year_class(entry: Entry) -> None:

@@ -110,6 +110,10 @@ def _compute(entry: Entry, biology: Biology, settings: SprSettings) -> None:
         raise Declined(
             "unknown_age", "SPR starts at recruitment, so set recruit_age in whole years"
         )
+    if "age_from_winter_rings" in entry.flags and settings.first_age is None:
+        raise Declined(
+            "unknown_age", "it is aged in winter rings, so set first_age as the tables do"
+        )
     if entry.unit("spawners") == "eggs":
         raise Declined("spawners_are_eggs", "spawners are eggs, so set spr_f0 as eggs per recruit")
     weighed = entry.unit("spawners") != "individuals"

@@ -9,14 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from yearclass.standardize.entry import Entry
+from yearclass.standardize.entry import Entry, Series
 
 SHIFTS = np.arange(-8, 9)  # years by which one series of recruits is moved against another
 LEAST_CHANGES = 7
 NEIGHBOURS = 400  # each stock is screened against at least this many on either side, by size
 BEST_MATCHES = 6  # and keeps at most this many from each pass
 SCREEN = 3.0  # standard errors from no correlation
-PAIRS_AT_ONCE = 10_000
+PAIRS_AT_ONCE = 1000
+MOST_YEARS = 150  # those that most stocks cover; a few records reach back for millennia
 
 Matrix = NDArray[np.float32]
 Indices = NDArray[np.int64]
@@ -38,15 +39,15 @@ class Panel:
     """Log spawners and recruits, with a row per stock and a column per year."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
-        years = np.unique(np.concatenate([entry.years() for entry in entries]))
+        covered = [series.years for entry in entries for series in entry.series.values()]
+        years, counts = np.unique(np.concatenate(covered), return_counts=True)
+        years = years[np.argsort(counts, kind="stable")[-MOST_YEARS:]]
         axis = np.unique(years[:, None] + SHIFTS)  # padded, so that a shift is a move in columns
-        logs = np.full((2, len(entries), len(axis)), np.nan, dtype=np.float32)
-        for row, entry in enumerate(entries):
-            for layer, name in enumerate(("spawners", "recruits")):
-                series = entry.series[name]
-                logs[layer, row, np.searchsorted(axis, series.years)] = np.log(series.values)
-        self._levels = logs[0]
-        self._spawners, self._recruits = np.diff(logs, axis=2)
+        self._levels, recruits = (
+            _logs([entry.series[name] for entry in entries], axis)
+            for name in ("spawners", "recruits")
+        )
+        self._spawners, self._recruits = _changes(self._levels), _changes(recruits)
 
     def similar_pairs(self, species: Sequence[str]) -> Iterator[tuple[int, int]]:
         """Pairs worth comparing, of one species or with one that is unknown (empty)."""
@@ -82,15 +83,28 @@ class Panel:
             yield from map(Likeness, *scalars, *recruits)
 
 
+def _logs(series: Sequence[Series], axis: Indices) -> Matrix:
+    rows = np.repeat(np.arange(len(series)), [len(each) for each in series])
+    years = np.concatenate([each.years for each in series])
+    values = np.concatenate([each.values for each in series])
+    shown = np.isin(years, axis)
+    logs = np.full((len(series), len(axis)), np.nan, dtype=np.float32)
+    logs[rows[shown], np.searchsorted(axis, years[shown])] = np.log(values[shown])
+    return logs
+
+
+def _changes(logs: Matrix) -> Matrix:
+    """With 0 for a gap: like a year of no change, it is no evidence of anything."""
+    return np.nan_to_num(np.diff(logs))
+
+
 def _terms(changes: Matrix) -> tuple[Matrix, Matrix, Matrix]:
-    values = np.nan_to_num(changes)
-    # A year without change, as in a run of assumed values, is no evidence of anything.
-    return values, values**2, (values != 0).astype(np.float32)
+    return changes, changes**2, (changes != 0).astype(np.float32)
 
 
 def _all_z(first: Matrix, second: Matrix) -> Matrix:
     """Each row of one against each row of the other."""
-    used = np.isfinite(first).any(axis=0)
+    used = first.any(axis=0)
     (x, xx, has_x), (y, yy, has_y) = _terms(first[:, used]), _terms(second[:, used])
     return _r_and_z(x @ y.T, xx @ has_y.T, has_x @ yy.T, has_x @ has_y.T)[1]
 

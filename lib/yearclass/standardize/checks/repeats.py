@@ -33,7 +33,7 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
         first, second = entries[i], entries[j]
         evidence = _series_evidence(likeness)
         named = (i, j) in one_name or ((i, j) in one_id and species[i] == species[j] != "")
-        if not evidence and named and len({*first.years()} & {*second.years()}) >= SHARED_YEARS:
+        if not evidence and named and _overlap(first, second):
             evidence = "They have the same species and name or id, and years in common."
         both = id(first) in in_use and id(second) in in_use
         if evidence and both:
@@ -61,6 +61,13 @@ def _alike(count: int, key: Callable[[int], Hashable]) -> set[tuple[int, int]]:
         for at, first in enumerate(group)
         for second in group[at + 1 : at + 1 + BEST_MATCHES]
     }
+
+
+def _overlap(first: Entry, second: Entry) -> bool:
+    return any(
+        len(series.shared_with(second.series[name])[0]) >= SHARED_YEARS
+        for name, series in first.series.items()
+    )
 
 
 def _series_evidence(pair: Likeness) -> str | None:

@@ -1,0 +1,51 @@
+"""Small made-up stocks, and the database that they make."""
+
+import zlib
+
+import numpy as np
+
+from yearclass.config.database import DatabaseSettings
+from yearclass.sources.records import Stock
+from yearclass.standardize.assemble import build_database
+
+STATED = {"spawner_unit": "t", "recruit_unit": "thousands", "recruit_year": "year_class"}
+
+
+def stock(name, /, spawners=None, recruits=None, biomass=None, first=2000, biology=None, **fields):
+    """In tonnes and thousands, by year class, unless `fields` differ. None unstates a field."""
+    length = len(next(each for each in (spawners, recruits, biomass) if each is not None))
+    series = [
+        np.full(length, np.nan) if each is None else np.array(each, float)
+        for each in (spawners, recruits, biomass)
+    ]
+    stated = {key: value for key, value in (STATED | fields).items() if value is not None}
+    years = first + np.arange(length)
+    return Stock(name, f"{name}.csv", years, *series, stated, biology=biology)
+
+
+def wandering(seed, years=40):
+    """Spawners and recruits like an assessment's."""
+    random = np.random.default_rng(zlib.crc32(str(seed).encode()))
+    spawners = np.exp(random.normal(10, 1) + np.cumsum(random.normal(0, 0.15, years)))
+    return spawners, spawners * np.exp(random.normal(0, 0.6, years))
+
+
+def build(stocks, /, defaults=None, **keys):
+    """From a list of stocks, or from such lists by source name."""
+    by_source = stocks if isinstance(stocks, dict) else {"mine": stocks}
+    sources = {name: {"path": "unread", "defaults": defaults or {}} for name in by_source}
+    return build_database(by_source, DatabaseSettings.model_validate({"sources": sources, **keys}))
+
+
+def flags(database, name):
+    return set(database[name].info["flags"].split(";")) - {""}
+
+
+def reasons(database, name):
+    return set(database.exclusions.loc[database.exclusions["stock"] == name, "reason"])
+
+
+def written(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    return path
