@@ -78,6 +78,7 @@ def _fit(head: str, delimiter: str, keys: Collection[str]) -> tuple[int, bool]:
     top, hits = find_header(rows, keys)
     width, below = len(rows[top]), rows[top + 1 :]
     regular = width > 1 and 2 * sum(len(row) - width in (0, 1) for row in below) >= len(below)
+    regular &= any(character.isalpha() for character in "".join(rows[top]))
     if delimiter == " " and not regular:
         return 0, False
     return hits, regular

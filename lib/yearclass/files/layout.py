@@ -13,7 +13,8 @@ Row = tuple[str, ...]
 
 HEADER_WITHIN = 100  # rows from the top
 _SUMMARY = re.compile(
-    r"(?:(?:grand|arith\w*|geo\w*)\.? ?)?(?:total|sum|mean|average|avg|median)s?[\d\s:.()–-]*", re.I
+    r"(?:(?:grand|arith\w*|geo\w*)\.?\s?)?(?:total|sum|mean|average|avg|median)s?[\d\s:.()–-]*",
+    re.I,
 )
 _NOTE = re.compile(r"[*†©]+\s*[^\W\d]|(?:data )?(?:sources?|notes?|footnotes?|n\.?b\.?)\s*:", re.I)
 _PROSE = re.compile(r"[^\W\d]{2}.*[\s:]|\s[^\W\d]{2}")
@@ -56,6 +57,7 @@ def find_table(
     top, _ = find_header(grid.rows, keys)
     header = grid.rows[top]
     rows, lines = _body(grid, top)
+    _refuse_second_header(grid.origin, rows, lines)
     if _starts_with_row_numbers(header, rows):
         header = ("", *header)
     width = len(header)
@@ -99,12 +101,14 @@ def find_table(
 
 def _body(grid: Grid, top: int) -> tuple[list[Row], list[int]]:
     header, end = grid.rows[top], len(grid.rows)
-    while end > top + 1 and _is_footer(grid, end - 1, len(header)):
+    while end > top + 1 and (
+        _is_footer(grid, end - 1, len(header)) or _sums_up(grid.rows[end - 1], grid.rows[top + 1])
+    ):
         end -= 1
     kept = [
         at
         for at in range(top + 1, end)
-        if (row := grid.rows[at]) != header and not (row[0][:1] == "#" and _is_comment(row))
+        if (row := grid.rows[at]) != header and not (row[0][:1] in "#`" and _is_comment(row))
     ]
     return [grid.rows[at] for at in kept], [grid.lines[at] for at in kept]
 
@@ -116,7 +120,9 @@ def _filled(row: Row) -> int:
 def _is_comment(row: Row) -> bool:
     """`#12` and `#N/A` can begin a row of data."""
     return (
-        row[0].startswith(("# ", "##")) or row[0] == "#" or (row[0][:1], _filled(row)) == ("#", 1)
+        row[0].startswith(("# ", "##", "```"))
+        or row[0] == "#"
+        or (row[0][:1], _filled(row)) == ("#", 1)
     )
 
 
@@ -131,6 +137,24 @@ def _is_footer(grid: Grid, at: int, width: int) -> bool:
         return not (len(row) == width and others and all(map(is_number, others)))
     set_apart = grid.lines[at] > grid.lines[at - 1] + 1 and len(row) != width
     return width > 1 and (not others or set_apart) and _PROSE.search(label[:200]) is not None
+
+
+def _sums_up(row: Row, first: Row) -> bool:
+    """Whether a word such as "Total" stands in a column of numbers, in whichever column."""
+    pairs = zip(row, first, strict=False)
+    return any(_SUMMARY.fullmatch(cell) and is_number(usual) for cell, usual in pairs)
+
+
+def _refuse_second_header(origin: str, rows: list[Row], lines: list[int]) -> None:
+    """Passing over a row of units could hide that a column is not in the unit assumed."""
+    if len(rows) < 2 or any(map(is_number, rows[0])):
+        return
+    labels = (cell for cell, below in zip(*rows[:2], strict=False) if is_number(below))
+    if rows[0][0][:1] in "([" and not all(map(is_missing, labels)):
+        raise InputError(
+            f"{origin}, row {lines[0]}: looks like a row of units or a second header. Delete it. "
+            "In a table of stocks, a unit can go in the header itself: `spawners (t)`."
+        )
 
 
 def _starts_with_row_numbers(header: Row, rows: list[Row]) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "\\n", "?"}
@@ -76,3 +76,11 @@ def to_number(cell: str, decimal: str = ".") -> float:
     if math.isinf(value):
         raise ValueError(cell)
     return value
+
+
+def looks_cut(cells: Sequence[str]) -> bool:
+    """Whether a column's last number has fewer digits than all the others before their point."""
+    *others, last = cells
+    return last.isdigit() and all(
+        is_number(cell) and len(last) < len(cell.partition(".")[0]) for cell in others if cell
+    )

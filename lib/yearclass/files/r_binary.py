@@ -1,9 +1,10 @@
 """Data frames and matrices from the files that R's save and saveRDS write."""
 
-import tempfile
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from yearclass.errors import InputError
 from yearclass.files.numbers import as_text
@@ -17,18 +18,15 @@ def read_r_tables(path: Path, names: Collection[str] | None = None) -> dict[str,
     """The file's tables by object name: all of them, or those of `names` that it has."""
     import pyreadr
 
-    with tempfile.TemporaryDirectory() as folder:
-        # Decompressing here checks the size and the checksum before any C code parses the file.
-        plain = Path(folder, "tables.rdata")
-        with plain.open("wb") as file:
-            file.writelines(read_chunks(path))
-        try:
-            frames = pyreadr.read_r(str(plain), use_objects=list(names) if names else None)
-        except Exception as error:  # pyreadr passes on whatever NumPy and pandas raise
-            raise InputError(
-                f"{path}: cannot be read as R data ({error}). It is damaged, or holds lists or "
-                "fitted models. In R, save only the data frames, or write them as CSV."
-            ) from None
+    for _ in read_chunks(path):
+        pass  # this checks the size and the checksum before any C code parses the file
+    try:
+        frames = pyreadr.read_r(str(path), use_objects=list(names) if names else None)
+    except Exception as error:  # pyreadr passes on whatever NumPy and pandas raise
+        raise InputError(
+            f"{path}: cannot be read as R data ({error}). It is damaged, or holds lists or "
+            "fitted models. In R, save only the data frames, or write them as CSV."
+        ) from None
     return {
         name or "": _as_table(frames.pop(name), f"{path}, {name or 'table'}")
         for name in list(frames)
@@ -36,8 +34,6 @@ def read_r_tables(path: Path, names: Collection[str] | None = None) -> dict[str,
 
 
 def _as_table(frame: Any, origin: str) -> TextTable:
-    import numpy as np
-
     cells = []
     for _, column in frame.items():
         codes, values = column.factorize()

@@ -27,7 +27,7 @@ _MARKS = (
 # What other code pages look like when taken for Windows-1252.
 _NOT_WESTERN = re.compile(
     r"[\ufffd‚ƒˆ‹›˜¤¦¨¬¯¸]"
-    r"|[À-ÿ]{4}|\b[À-ÿ]{3}\b"
+    r"|[^\x00-\x7f]{4}|[À-ÿ][¢-©¯-±´-¸¼-¾]|[¢-©¯-±´-¸¼-¾][À-ÿ]|\b[À-ÿ]{3}\b"
     r"|[a-z][À-ÖØ-ÞŠŒŽŸ]"
     r"|[A-Za-z][„…†‡‰•™¡-¿“”][a-z]"
     r"|[†‡‰¢£¥][A-Za-z]"

@@ -31,7 +31,7 @@ class Draft:
         """Record what the file states, and pass over what it leaves blank."""
         for name, value in fields.items():
             if value is not None and value != "" and value == value:
-                self.fields[name] = value
+                self.fields[name] = " ".join(value.split()) if isinstance(value, str) else value
 
     def add(self, years: ArrayLike, **series: ArrayLike) -> None:
         """Add rows of `spawners`, `recruits` or `biomass`. Years may be unsorted or repeated."""

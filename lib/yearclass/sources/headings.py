@@ -1,6 +1,7 @@
 """Recognising the columns of a stock table, and the unit and age that a header states."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -42,8 +43,9 @@ class Heading:
 @lru_cache(maxsize=4096)
 def parse_heading(column: str) -> Heading:
     """Understands `SSB`, `ssb_t`, `R(age 1)` and `Recruits age 1 ('000)`, but not `SSB (low)`."""
-    age = _AGE.search(column)
-    words = " ".join(re.sub(r"[()\[\]_]|,(?!\d)", " ", _AGE.sub(" ", column[:200])).split())
+    plain = unicodedata.normalize("NFKC", column[:200])
+    age = _AGE.search(plain)
+    words = " ".join(re.sub(r"[()\[\]_]|,(?!\d)", " ", _AGE.sub(" ", plain)).split())
     role, unit = _ROLES.get(name_key(words)), None
     if role is None and (split := _UNIT.fullmatch(words)):
         role, unit = _ROLES.get(name_key(split[1])), split[2]

@@ -39,7 +39,8 @@ _DESCRIPTORS = {
 _UNIT_CODES = {"N": "individuals", "NE3": "thousands", "NE6": "millions", "NE9": "billions"}
 # Herring that spawn in autumn or winter and are aged in winter rings. The first winter leaves no
 # ring, so a fish with n rings was spawned n + 1 years before. Not every table says "wr".
-_AUTUMN_SPAWNERS = re.compile(r"her(\.27\.|-)(3a47d|47d3|nirs|irls|6a.*|vian|irlw|67bc)", re.I)
+_AUTUMN_SPAWNERS = re.compile(r"her(\.27\.|-)(3a47d|47d3|nirs|irls|6aN|vian)", re.I)
+_MIXED_SPAWNERS = re.compile(r"her(\.27\.|-)(6aS?7bc|irlw|67bc)", re.I)
 
 
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
@@ -121,16 +122,19 @@ def _add_assessments(
     series = {role: table.numbers(name) for role in SERIES if (name := columns[role])}
     ages = table.numbers("RecruitmentAge") if table.has("RecruitmentAge") else None
     descriptors = {name: table.optional_text(*names) for name, names in _DESCRIPTORS.items()}
-    keys = (
-        table.optional_text(name) for name in ("AssessmentComponent", "Purpose", "AssessmentKey")
+    groups = group_rows(
+        ids,
+        list(map(str, assessed)),
+        table.optional_text("AssessmentComponent"),
+        [purpose.lower() for purpose in table.optional_text("Purpose")],
+        [re.sub(r"\.0$|\D", "", key) for key in table.optional_text("AssessmentKey")],
     )
-    for (code, year, component, purpose, key), rows in group_rows(
-        ids, list(map(str, assessed)), *keys
-    ).items():
+    short_rows = set(table.short_rows)
+    for (code, year, component, purpose, key), rows in groups.items():
         stock = f"{code}:{component}" if component else code
-        advice = purpose.lower() in ("advice", "")
+        advice = purpose in ("advice", "")
         label = "-".join(filter(None, (year, "" if advice else purpose, key)))
-        rank = (advice, purpose.lower() != "replaced", int(year), key.zfill(12))
+        rank = (advice, purpose != "replaced", int(year), key.zfill(12))
         draft = found.setdefault(
             (stock, label), Assessment(Draft(stock, origin), label, int(year), rank)
         ).draft
@@ -144,7 +148,7 @@ def _add_assessments(
         _describe_recruits(draft, code, said, np.empty(0) if ages is None else ages[rows])
         if not advice:
             draft.flags.add("not_advice")
-        if not set(table.short_rows).isdisjoint(rows):
+        if short_rows.intersection(rows):
             draft.flags.add("short_rows")
         if "forecasts" not in settings.keep:
             # The assessment year's own values are assumed, or rest on very few data.
@@ -189,7 +193,7 @@ def _describe_recruits(
     elif len(stated) and _AUTUMN_SPAWNERS.fullmatch(code):
         draft.state(recruit_age=float(stated[0]) + 1)
         draft.flags.add("age_from_winter_rings")
-    elif re.search(r"\bwr\b|ring", said["recruits"], re.I):
+    elif _MIXED_SPAWNERS.fullmatch(code) or re.search(r"\bwr\b|\bring", said["recruits"], re.I):
         draft.flags.add("winter_rings_need_age")  # the lag depends on the spawning season
     elif len(stated):
         draft.state(recruit_age=float(stated[0]))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
-from yearclass.files.numbers import is_missing, to_number
+from yearclass.files.numbers import is_missing, looks_cut, to_number
 from yearclass.files.text import read_text
 from yearclass.sources.draft import LAST_YEAR, Draft
 from yearclass.sources.records import Stock
@@ -43,7 +43,8 @@ def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
 
 
 def _read_series(draft: Draft, file: SourceFile, settings: SourceSettings) -> None:
-    lines = enumerate(read_text(file.path, settings.encoding).split("\n"), 1)
+    text = read_text(file.path, settings.encoding)
+    lines = enumerate(text.split("\n"), 1)
     rows = [(number, cells) for number, line in lines if (cells := line.split())]
     widths = Counter(len(cells) for _, cells in rows)
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
@@ -68,8 +69,12 @@ def _read_series(draft: Draft, file: SourceFile, settings: SourceSettings) -> No
         recruits.append(values[1])
     if years != sorted(years):
         draft.flags.add("years_out_of_order")
+    # With more columns, a cut in the last one harms only landings or F.
+    exposed = len(rows) == 1 or (usual == 3 and looks_cut([cells[-1] for _, cells in rows]))
+    if exposed and not text.endswith("\n"):
+        draft.flags.add("possibly_truncated")
     if not rows:
-        draft.flags.add("empty_series_file")
+        draft.flags.add("no_rows")
     draft.add(years, spawners=spawners, recruits=recruits)
 
 

@@ -44,6 +44,8 @@ def _assessments(release: Release, settings: SourceSettings) -> Iterator[Assessm
     stocks = release.lookup("stock", "stockid", ("stocklong", "scientificname", "areaid", "region"))
     taxa = release.lookup("taxonomy", "scientificname", ("family", "ordername"))
     series, parameters = _series(release, assessments), _parameters(release)
+    # A program that exports this table ends its last line.
+    cut = {part.text("assessid")[-1] for part in release.parts["timeseries"] if part.ends_mid_line}
     for name, assessment in assessments.items():
         if not assessment["stockid"]:
             raise damaged(release.parts["assessment"][0].origin, f"{name} has no stockid")
@@ -59,6 +61,8 @@ def _assessments(release: Release, settings: SourceSettings) -> Iterator[Assessm
             area_id=stock.get("areaid"),
             method=assessment["assessmethod"],
         )
+        if name in cut:
+            draft.flags.add("possibly_truncated")
         if name not in series:
             draft.flags.add("no_time_series")
         _add_series(draft, series.get(name, []))

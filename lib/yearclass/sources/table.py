@@ -1,5 +1,6 @@
 """Plain tables: one stock in a file named after it, or many stocks with a `stock` column."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from yearclass.config.sources import Role, SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
-from yearclass.files.numbers import is_number
+from yearclass.files.numbers import is_number, looks_cut
 from yearclass.files.tabular import TABLE_SUFFIXES, TextTable, read_table
 from yearclass.files.text_table import name_key
 from yearclass.sources.draft import SERIES, UNIT_FIELDS, Draft, group_rows, read_years
@@ -44,6 +45,7 @@ def drafts(table: TextTable, headings: Mapping[Role, Heading], file: SourceFile)
     sheet = known_columns(table)
     short_rows = set(table.short_rows)
     groups = _rows_by_stock(table, headings, file.stem)
+    spellings = Counter(map(str.casefold, groups))
     for stock, rows in groups.items():
         draft = Draft(stock, file.origin)
         _state_headings(draft, headings)
@@ -52,11 +54,15 @@ def drafts(table: TextTable, headings: Mapping[Role, Heading], file: SourceFile)
         draft.add(years[at], **{name: values[at] for name, values in series.items()})
         if len(set(draft.years.tolist())) < len(rows):
             _refuse_conflicts(table, draft, rows)
+        if not rows:
+            draft.flags.add("no_rows")
+        if spellings[stock.casefold()] > 1:
+            draft.flags.add("id_differs_only_by_case")
         if short_rows.intersection(rows):
             draft.flags.add("short_rows")
         if len(table) - 1 in rows[-1:]:
             draft.dropped["note_rows"] = table.skipped_rows
-            if _last_cell_looks_cut(table, rows):
+            if table.ends_mid_line and looks_cut([table.cells[-1][row] for row in rows]):
                 draft.flags.add("possibly_truncated")
         yield draft
 
@@ -134,12 +140,3 @@ def _refuse_conflicts(table: TextTable, draft: Draft, rows: list[int]) -> None:
                 f"{table.lines[earlier]} gives with other values. Keep one row, or tell the "
                 "series apart with a `stock` column."
             )
-
-
-def _last_cell_looks_cut(table: TextTable, rows: list[int]) -> bool:
-    """Many whole files lack a last line end, so the last cell must also be oddly short."""
-    if not table.ends_mid_line or len(rows) < 3:
-        return False
-    *others, last = (table.cells[-1][row] for row in rows)
-    digits = [len(cell.partition(".")[0]) for cell in others]
-    return all(map(is_number, others)) and "." not in last and 0 < len(last) < min(digits)

@@ -1,0 +1,172 @@
+"""Time and memory of each reader on invented files: as large as the largest real one, then x 10."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import source_samples as samples
+from benchmarks.harness import Measurement
+
+# A process of its own for each reading, so that its peak memory is that reading's.
+READ = """
+import re, sys, time
+from pathlib import Path
+from yearclass.config.sources import SourceSettings
+from yearclass.sources.reading import read_source
+
+def peak():
+    return int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+settings = SourceSettings(path=sys.argv[1])
+before, start = peak(), time.process_time()
+stocks = read_source(settings)
+print(time.process_time() - start, peak() - before, len(stocks))
+"""
+
+
+def series(stock):
+    values = np.random.default_rng(stock).lognormal(10, 1, (40, 2)).round(2).tolist()
+    return [(year, *pair) for year, pair in enumerate(values, 1960)]
+
+
+def write_lines(path, header, lines):
+    with path.open("w") as file:
+        file.write(header)
+        file.writelines(lines)
+
+
+def table(folder, stocks):
+    for stock in range(stocks):
+        (folder / f"{stock}.csv").write_text(samples.as_csv([("year", "ssb", "r"), *series(stock)]))
+
+
+def myers(folder, stocks):
+    doc = samples.myers()["cod.doc"] + "".join(f"KEY{key} @ .\n" for key in range(50))
+    for stock in range(stocks):
+        (folder / f"{stock}.doc").write_text(doc)
+        write_lines(
+            folder / f"{stock}.dat", "", (f"{y} {s} {r} . .\n" for y, s, r in series(stock))
+        )
+
+
+def ram(folder, stocks):
+    ids = ("SSB-MT", "R-E03", "TB-MT", "F-1/T", "TC-MT", "TL-MT")
+    rows = (
+        f"AGENCY-STOCK{stock}-1960-1999-RECORDER,{tsid},{year},{value + at:.2f}\n"
+        for stock in range(stocks)
+        for year, value, _ in series(stock)
+        for at, tsid in enumerate(ids)
+    )
+    write_lines(folder / "timeseries.csv", "assessid,tsid,tsyear,tsvalue\n", rows)
+    rows = (f"AGENCY-STOCK{stock}-1960-1999-RECORDER,{stock}\n" for stock in range(stocks))
+    write_lines(folder / "assessment.csv", "assessid,stockid\n", rows)
+    (folder / "bioparams.csv").write_text("assessid,bioid,biovalue\n")
+
+
+def ices_sag(folder, stocks):
+    header = "FishStock,AssessmentYear,Year,StockSize,Recruitment,StockDescription"
+    header += "".join(f",Custom{at}" for at in range(131))
+    rows = (
+        f"{stock},2000,{y},{s},{r},{'A long description ' * 20}{',' * 131}\n"
+        for stock in range(stocks)
+        for y, s, r in series(stock)
+    )
+    write_lines(folder / "sag.csv", header + "\n", rows)
+
+
+def sag_xml(folder, stocks):
+    text = samples.sag_xml()["cod.xml"].replace("<Year>", "<Catches>1</Catches>" * 90 + "<Year>")
+    samples.write(folder, {f"{n}.xml": text.replace("cod", str(n)) for n in range(stocks)})
+
+
+def stocksmart(folder, assessments):
+    rows = (
+        f"Stock {at // 8},{at},{row[0]},{row[column]},{metric},{said},Metric Tons,{2000 + at % 8}\n"
+        for at in range(assessments)
+        for row in series(at)
+        for column, metric, said in ((1, "Abundance", "SSB"), (2, "Recruitment", "Age 1"))
+    )
+    write_lines(folder / "all.csv", ",".join(samples.stocksmart_rows()[0]) + "\n", rows)
+
+
+def stocksmart_xlsx(folder, columns):
+    labels = {"Assessment Year": 2020, "Parameter": "Abundance", "Description": "SSB", "Unit": "t"}
+    rows = [
+        ["Stock Name", "", *(f"Stock {at}" for at in range(columns))],
+        *([label, "", *[cell] * columns] for label, cell in labels.items()),
+        *(["", year, *[1.5 * year if year > 1970 else ""] * columns] for year in range(1872, 2021)),
+    ]
+    samples.write(folder, {"Part_1.xlsx": samples.as_xlsx(Export=rows)})
+
+
+def ss3(folder, lines):
+    text = samples.ss3()["cod/Report.sso"]
+    samples.write(
+        folder, {"Report.sso": text.replace("\n\n", "\n" + ("1.25 " * 24 + "\n") * lines + "\n", 1)}
+    )
+
+
+def asap(folder, vectors):
+    extra = "".join(f", x{at} = c({', '.join(['1.250000e+001'] * 100)})\n" for at in range(vectors))
+    samples.write(
+        folder, {"cod.rdat": samples.asap()["cod.RDAT"].replace(", M.age", extra + ", M.age")}
+    )
+
+
+def runs(sample):
+    def write(folder, count):
+        for run in range(count):
+            samples.write(folder, {f"{run}{name}": text for name, text in sample().items()})
+
+    return write
+
+
+# The size at which each matches the largest real sample.
+CASES = {
+    "table": (table, 800),
+    "myers": (myers, 820),
+    "ram": (ram, 360),
+    "ices_sag CSV": (ices_sag, 190),
+    "ices_sag XML": (sag_xml, 10),
+    "stocksmart CSV": (stocksmart, 4000),
+    "stocksmart xlsx": (stocksmart_xlsx, 340),
+    "ices_taf": (runs(samples.taf), 20),
+    "sam": (runs(samples.sam), 20),
+    "ss3": (ss3, 10_000),
+    "asap": (asap, 130),
+}
+
+
+def cost(write, size):
+    """CPU seconds, megabytes of memory added, and stocks read."""
+    with tempfile.TemporaryDirectory() as folder:
+        write(Path(folder), size)
+        done = subprocess.run(
+            [sys.executable, "-c", READ, folder], check=True, stdout=subprocess.PIPE
+        )
+    return map(float, done.stdout.split())
+
+
+def measure() -> list[Measurement]:
+    found = []
+    for name, (write, size) in CASES.items():
+        seconds, memory, _ = cost(write, size)
+        more_seconds, more_memory, stocks = cost(write, 10 * size)
+        for what, small, large, unit in (
+            # Below these floors, the figures are mostly noise.
+            ("time", max(seconds, 0.02), more_seconds, "s"),
+            ("memory", max(memory, 5), more_memory, "MB"),
+        ):
+            label, detail = (
+                f"{name}, {what} for 10 x the input",
+                f"{small:.3g} to {large:.3g} {unit}",
+            )
+            found.append(Measurement(label, large / small, "times", at_most=15, detail=detail))
+        if name == "table":
+            found.append(
+                Measurement("one small table", 1000 * more_seconds / stocks, "ms", at_most=0.5)
+            )
+    return found

@@ -1,0 +1,94 @@
+"""The traps of TAF, SAM, Stock Synthesis and ASAP."""
+
+import numpy as np
+import pytest
+
+import source_samples as samples
+from source_samples import BIOMASS, RECRUITS, assert_is_the_sample, read, write
+from yearclass.errors import InputError
+
+
+def test_taf_takes_units_from_the_report_and_the_age_from_numbers_at_age(tmp_path):
+    stock = read(write(tmp_path, samples.taf()))["cod"]
+    assert stock.fields == {
+        "recruit_year": "at_age",
+        "recruit_age": 2,
+        "spawner_unit": "tonnes",
+        "recruit_unit": "thousands",
+        "biomass_unit": "tonnes",
+    }
+    assert stock.dropped == {"forecast_rows": 1}
+    assert stock.biology.weight.values[0].tolist() == [1, 2, 3]
+
+
+def test_taf_ignores_a_printed_unit_over_other_numbers(tmp_path):
+    rows = [("Year", "Recruits (millions)"), *zip(samples.YEARS, RECRUITS / 1000, strict=True)]
+    write(tmp_path, samples.taf() | {"cod/report/summary.csv": samples.as_csv(rows)})
+    assert "recruit_unit" not in read(tmp_path)["cod"].fields
+
+
+def test_taf_without_a_summary(tmp_path):
+    spawners = samples.as_csv([("Year", "SSB"), *(row[:2] for row in samples.ROWS)])
+    numbers = samples.as_csv([("Year", 3, 4), *((y, r, 5) for y, _, r, _ in samples.ROWS)])
+    stock = read(write(tmp_path, {"cod/SSB.csv": spawners, "cod/natage.csv": numbers}))["cod"]
+    assert_is_the_sample(stock)
+    assert stock.fields["recruit_age"] == 3
+
+
+def test_sam_reads_only_files_whose_edits_would_be_noticed(tmp_path):
+    write(tmp_path, samples.sam())
+    assert read(tmp_path)["cod"].biology.maturity.values.tolist() == [[0, 0.5, 1]]
+    alone = read(tmp_path / "cod/tab1.csv")["cod"]
+    assert (alone.biology, alone.fields) == (None, {"recruit_age": 1, "recruit_year": "at_age"})
+
+
+def test_ss3_sums_areas_and_keeps_only_estimated_recruits(tmp_path):
+    write(tmp_path, samples.ss3(eras=("Early", "Fixed", *["Main"] * 7, "Late")))
+    stock = read(tmp_path)["cod"]
+    np.testing.assert_array_equal(stock.biomass, BIOMASS)
+    np.testing.assert_array_equal(stock.recruits, [np.nan, np.nan, *RECRUITS[2:9], np.nan])
+    assert stock.dropped == {"forecast_rows": 1, "model_recruits": 3}
+    assert (stock.fields["spawner_unit"], stock.fields["spr_f0"]) == ("t", 5)
+    kept = read(tmp_path, keep=["forecasts", "model_recruits"])["cod"]
+    assert kept.recruits.tolist() == [*RECRUITS, samples.FORECAST[2]]
+
+
+def test_ss3_eggs_give_the_same_replacement_line(tmp_path):
+    fields = read(write(tmp_path, samples.ss3(fecundity=800)))["cod"].fields
+    assert fields["spawner_unit"] == "eggs"
+    assert 18_000 * 1000 * fields["spr_f0"] == pytest.approx(90_000)
+
+
+def test_runs_in_folders_of_one_name_take_their_paths(tmp_path):
+    report = samples.ss3()["cod/Report.sso"]
+    names = [
+        "cod/base/Report.sso",
+        "hake/base/Report.sso",
+        "ling/Report.sso",
+        "ling/CompReport.sso",
+    ]
+    assert list(read(write(tmp_path, dict.fromkeys(names, report)))) == [
+        "cod/base",
+        "hake/base",
+        "ling",
+    ]
+
+
+def test_asap_biology_is_that_of_spawning_time(tmp_path):
+    biology = read(write(tmp_path, samples.asap()))["cod"].biology
+    assert biology.weight.values.tolist() == [[1, 3]] * 10
+    assert biology.mortality.values[0].tolist() == [0.3, 0.2]
+    assert biology.spawning_time == 0.25
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"ASAP3"', '"VPA"', "written by VPA"),
+        ("endyr = 1999", "endyr = 1998", "SSB is missing or is not 9 numbers"),
+        ("c(10,2)", "c(2,10)", "does not have a row for each year"),
+    ],
+)
+def test_asap_refusals(tmp_path, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(write(tmp_path, {"cod.rdat": samples.asap()["cod.RDAT"].replace(old, new)}))
