@@ -184,7 +184,8 @@ def _null_panel(axis: Axes, null: pd.DataFrame, replicates: pd.DataFrame) -> Non
     for row in null.to_dict("records"):
         draws = replicates.loc[replicates["estimator"] == row["estimator"], "estimate"]
         style, name = _style(row["estimator"]), row["estimator"].upper()
-        axis.axvline(row["estimate"], **style | {"label": f"{name}, data"})
+        style["label"] = f"{name}, data"
+        axis.axvline(row["estimate"], **style)
         counts, _ = np.histogram(draws, edges)
         label = f"{name}, constant variance"
         axis.stairs(counts, edges, fill=True, color=style["color"], alpha=0.45, label=label)
