@@ -1,22 +1,61 @@
-"""The `curves` analysis."""
+"""The `curves` analysis: each curve on each stock, and how they compare."""
 
-import numpy as np
+from itertools import product
+from typing import Any
 
 from yearclass.analyses.outcomes import Outcome, Tables
-from yearclass.config.curves import CurvesSettings
-from yearclass.database import Database
+from yearclass.analyses.stock_pairs import enough_pairs, spawner_scale
+from yearclass.config.curves import CurvesSettings, Errors
+from yearclass.database import Database, Pairs
 from yearclass.errors import Declined
+from yearclass.models.curves.fit import checked_series, fit_curve
+from yearclass.models.curves.scores import akaike_weights
 
 
 def fit_stocks(database: Database, settings: CurvesSettings) -> Tables:
     outcome = Outcome("curves")
+    candidates = sorted(set(product(settings.models, settings.errors)))
     for stock in outcome.usable(database, settings.stocks):
         with outcome.attempt(stock.id):
-            pairs = stock.pairs()
-            n = len(pairs.years)
-            if n < settings.min_pairs:
-                raise Declined("too_few_pairs", f"{n} of {settings.min_pairs} needed")
-            slope, intercept = np.polyfit(pairs.spawners, np.log(pairs.recruits / pairs.spawners), 1)
-            fit = {"n": n, "log_alpha": intercept, "beta": -slope, "status": "ok", "flags": ""}
-            outcome.add("curves", {"stock": stock.id, "model": "ricker", **fit})
+            pairs = enough_pairs(stock, settings.min_pairs)
+            checked_series(pairs.years, pairs.spawners, pairs.recruits)
+            rows = [_fit(pairs, *candidate, settings.forecast_years) for candidate in candidates]
+            _weigh([row for row in rows if row["status"] == "ok"])
+            outcome.add(
+                "curves", ({"stock": stock.id, "unit": spawner_scale(stock), **row} for row in rows)
+            )
     return outcome.tables()
+
+
+def _fit(pairs: Pairs, model: str, errors: Errors, forecast_years: int) -> dict[str, Any]:
+    row: dict[str, Any] = {"model": model, "errors": errors, "n": len(pairs.years)}
+    try:
+        fit = fit_curve(
+            pairs.years,
+            pairs.spawners,
+            pairs.recruits,
+            model,
+            errors,
+            standardized=pairs.standardized,
+            forecast_years=forecast_years,
+        )
+    except Declined as declined:
+        return row | {"status": "failed", "flags": declined.reason}
+    for name, found in fit.estimates.items():
+        row |= {name: found.estimate, f"{name}_low": found.low, f"{name}_high": found.high}
+    return row | {
+        "sigma": fit.sigma,
+        "loglik": fit.loglik,
+        "aicc": fit.aicc,
+        "lfo_n": fit.forecasts.n,
+        "lfo_score": fit.forecasts.log_score,
+        "lfo_rmse": fit.forecasts.rmse,
+        "status": "ok",
+        "flags": ";".join(fit.flags + (() if pairs.standardized else ("no_spr",))),
+    }
+
+
+def _weigh(rows: list[dict[str, Any]]) -> None:
+    if rows:
+        for row, weight in zip(rows, akaike_weights([row["aicc"] for row in rows]), strict=True):
+            row["weight"] = weight

@@ -1,11 +1,42 @@
 """Settings of the `curves` analysis."""
 
-from pydantic import Field
+from typing import Literal, get_args
+
+from pydantic import Field, field_validator
 
 from yearclass.config.base import StockAnalysis
+
+Model = Literal[
+    "ricker",
+    "beverton_holt",
+    "deriso_schnute",
+    "hockey_stick",
+    "depensatory_beverton_holt",
+    "density_independent",
+]
+Errors = Literal["independent", "ar1"]
 
 
 class CurvesSettings(StockAnalysis):
     """Stock-recruit curves, stock by stock."""
 
-    min_pairs: int = Field(10, ge=6, description="Fewest year classes with spawners and recruits.")
+    models: list[Model] = Field(
+        list(get_args(Model)), min_length=1, description="The curves to fit and compare."
+    )
+    errors: list[Errors] = Field(
+        ["independent"],
+        min_length=1,
+        description="`independent`, `ar1`, or a list of both to compare them.",
+    )
+    min_pairs: int = Field(10, ge=7, description="Fewest year classes with spawners and recruits.")
+    forecast_years: int = Field(
+        15,
+        ge=0,
+        description="How many of a stock's last year classes are forecast for its "
+        "leave-future-out score. 0 turns the score off.",
+    )
+
+    @field_validator("models", "errors", mode="before")
+    @classmethod
+    def _allow_one_name(cls, names: object) -> object:
+        return [names] if isinstance(names, str) else names

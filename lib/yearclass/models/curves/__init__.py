@@ -1,0 +1,1 @@
+"""Spawner-recruit curves of one population, fitted by maximum likelihood."""
