@@ -1,6 +1,8 @@
 """Settings of the `comparisons` analysis."""
 
-from pydantic import Field, field_validator
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
 
 from yearclass.config.base import StockAnalysis
 
@@ -19,6 +21,9 @@ class ComparisonsSettings(StockAnalysis):
     min_stocks: int = Field(
         3, ge=1, description="Fewest stocks in a group. Smaller groups are left out and recorded."
     )
+    estimator: Literal["ml", "reml"] = Field(
+        "ml", description="Which of each stock's two estimates of eta1 is compared."
+    )
 
     @field_validator("by", "as_groups", mode="before")
     @classmethod
@@ -29,3 +34,10 @@ class ComparisonsSettings(StockAnalysis):
     @classmethod
     def _drop_repeats(cls, columns: list[str]) -> list[str]:
         return list(dict.fromkeys(columns))
+
+    @model_validator(mode="after")
+    def _groups_are_compared(self) -> Self:
+        for column in self.as_groups:
+            if column not in self.by:
+                raise ValueError(f"`as_groups` names '{column}'. Add it to `by` as well")
+        return self

@@ -1,6 +1,8 @@
 """Settings of the `reproductive_rate` analysis."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from yearclass.config.base import StockAnalysis
 
@@ -11,9 +13,15 @@ class ReproductiveRateSettings(StockAnalysis):
     min_pairs: int = Field(
         10, ge=5, description="Fewest year classes with both spawners and recruits."
     )
-    implausible_factor: float = Field(
-        100.0,
-        gt=1,
-        description="A stock whose own rate is this many times above or below that of the median "
-        "stock is flagged and left out of the pool.",
+    min_rate: float = Field(
+        0.1, gt=0, description="A stock whose own rate is lower is flagged and not pooled."
     )
+    max_rate: float = Field(
+        1000.0, gt=0, description="A stock whose own rate is higher is flagged and not pooled."
+    )
+
+    @model_validator(mode="after")
+    def _rates_ascend(self) -> Self:
+        if self.min_rate >= self.max_rate:
+            raise ValueError("`min_rate` must be below `max_rate`")
+        return self

@@ -1,0 +1,134 @@
+"""The `comparisons` analysis: per-stock results regressed on columns of the stock table."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass.analyses.outcomes import Outcome, Tables
+from yearclass.config.comparisons import ComparisonsSettings
+from yearclass.database import check_selection, matches
+from yearclass.errors import Declined
+from yearclass.pooling.meta_regression import MetaRegression, compare_groups, meta_regress
+from yearclass.tables.results import Results
+
+# With few residual degrees of freedom the Knapp-Hartung test rejects too often.
+FEW_DF = 30
+
+
+def compare(results: Results, settings: ComparisonsSettings) -> Tables:
+    stocks = results.table("stocks")
+    check_selection(stocks, {column: [] for column in settings.by}, "analyses.comparisons.by")
+    stocks = stocks[matches(stocks, settings.stocks)].set_index("stock", drop=False)
+    responses = dict(_responses(results, settings.estimator))
+    outcome, tests = Outcome("comparisons"), []
+    for column in settings.by:
+        outcome.study = column
+        moderator = _moderator(stocks[column], column in settings.as_groups)
+        kind = "groups" if moderator.name == "group" else "slope"
+        left_out = []
+        for response, estimates in responses.items():
+            rows = estimates.reindex(stocks.index).join(moderator)
+            reasons = _reasons(rows, settings.min_stocks)
+            left_out.append(reasons.dropna().reset_index(name="reason").assign(response=response))
+            rows, names = rows[reasons.isna()], {"by": column, "response": response}
+            test = {**names, "kind": kind, "k": len(rows)}
+            try:
+                found, groups = _compare_groups(rows) if kind == "groups" else _regress(rows)
+            except Declined as declined:
+                tests.append(test | {"status": "failed", "flags": declined.reason})
+                continue
+            flags = "few_stocks" if found["residual_df"] < FEW_DF else ""
+            tests.append(test | found | {"status": "ok", "flags": flags})
+            outcome.add("comparison_groups", (names | group for group in groups))
+            outcome.add("comparison_stocks", rows.reset_index().assign(**names))
+        _exclude(outcome, pd.concat(left_out))
+    table = pd.DataFrame(tests)
+    outcome.add(
+        "comparison_tests", table.assign(p_holm=holm(table["p"])) if "p" in table else table
+    )
+    return outcome.tables()
+
+
+def holm(p: pd.Series) -> pd.Series:
+    ascending = p.dropna().sort_values()
+    return (ascending * np.arange(len(ascending), 0, -1)).cummax().clip(upper=1)
+
+
+def _responses(results: Results, estimator: str) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Unshrunken estimates: shrinking stocks towards their taxon would build in a difference."""
+    sources: dict[str, tuple[str, str, dict[str, str]]] = {
+        "eta1": ("variability_fits", "eta1", {"model": "ricker", "estimator": estimator}),
+        "reproductive_rate": ("reproductive_rate_stocks", "own_log_alpha", {}),
+        "productivity_trend": ("productivity_trends", "trend", {}),
+    }
+    for response, (table, column, wanted) in sources.items():
+        if results.has(table):
+            rows = results.table(table)
+            rows = rows[matches(rows, {"status": "ok", **wanted})].set_index("stock")
+            yield response, pd.DataFrame({"estimate": rows[column], "se": rows[f"{column}_se"]})
+
+
+def _moderator(column: pd.Series, as_groups: bool) -> pd.Series:
+    """The column as a numeric `value`, or as a `group` of labels."""
+    if not pd.api.types.is_any_real_numeric_dtype(column):
+        return column.map(str, na_action="ignore").rename("group")
+    if as_groups:
+        return column.map("{:.15g}".format, na_action="ignore").rename("group")
+    return column.where(np.isfinite(column)).astype(float).rename("value")
+
+
+def _reasons(rows: pd.DataFrame, min_stocks: int) -> pd.Series:
+    """Why each stock cannot be compared; missing if it can."""
+    reasons = pd.Series(None, rows.index, dtype=object)
+    reasons[rows.iloc[:, -1].isna()] = "no_value"
+    reasons[~(np.isfinite(rows[["estimate", "se"]]).all(axis=1) & (rows["se"] > 0))] = "no_estimate"
+    if "group" in rows:
+        sizes = rows["group"].map(rows["group"][reasons.isna()].value_counts())
+        reasons[reasons.isna() & (sizes < min_stocks)] = "small_group"
+    return reasons
+
+
+def _exclude(outcome: Outcome, left_out: pd.DataFrame) -> None:
+    responses: dict[tuple[str, str], list[str]] = {}
+    for stock, reason, response in left_out.itertuples(index=False):
+        responses.setdefault((stock, reason), []).append(response)
+    for (stock, reason), names in responses.items():
+        outcome.exclude(stock, reason, ", ".join(names))
+
+
+Found = tuple[dict[str, Any], list[dict[str, Any]]]
+
+
+def _compare_groups(rows: pd.DataFrame) -> Found:
+    codes, labels = pd.factorize(rows["group"], sort=True)
+    fit = compare_groups(rows["estimate"], rows["se"], codes, knapp_hartung=True)
+    groups = [
+        {"group": label, "k": k} | {name: it for name, it in vars(mean).items() if name != "p"}
+        for label, k, mean in zip(labels, np.bincount(codes), fit.coefficients, strict=True)
+    ]
+    return _test(fit), groups
+
+
+def _regress(rows: pd.DataFrame) -> Found:
+    # About the mean, so that a column of large, close numbers loses no precision.
+    origin = rows["value"].mean()
+    fit = meta_regress(rows["estimate"], rows["se"], rows["value"] - origin, knapp_hartung=True)
+    (intercept, slope), covariance = fit.coefficients, fit.covariance[0, 1]
+    shift = -covariance / slope.se**2
+    line = {
+        "slope": slope.estimate,
+        "slope_se": slope.se,
+        "slope_low": slope.ci_low,
+        "slope_high": slope.ci_high,
+        "centre": origin + shift,
+        "at_centre": intercept.estimate + slope.estimate * shift,
+        "at_centre_se": np.sqrt(intercept.se**2 + shift * covariance),
+    }
+    return _test(fit) | line, []
+
+
+def _test(fit: MetaRegression) -> dict[str, Any]:
+    names = ("df", "residual_df", "p", "tau2", "i2", "r2")
+    return {"f": fit.statistic} | {name: getattr(fit, name) for name in names}

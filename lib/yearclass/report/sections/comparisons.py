@@ -1,0 +1,66 @@
+"""The report's section on differences between stocks."""
+
+import pandas as pd
+
+from yearclass.report.section import Display, Section, counted, p_value
+from yearclass.tables.comparisons import RESPONSE_NAMES
+from yearclass.tables.results import Results
+
+TITLE = "Comparisons between stocks"
+METHOD = (
+    "Each stock's own estimate was regressed on one column of the stock table at a time, by "
+    "random-effects meta-regression (REML, with the Knapp-Hartung test). Holm's method adjusts "
+    "the p-values for the number of tests."
+)
+CAVEAT = (
+    "Comparisons treat stocks as independent, so p-values are too small where stocks of one "
+    "species or region resemble each other. A difference need not be caused by the column tested."
+)
+LEVEL = 0.05
+MOST_FINDINGS = 3
+
+
+def describe(results: Results) -> Section:
+    tests = results.table("comparison_tests")
+    made, failed = tests[tests["status"] == "ok"], tests[tests["status"] != "ok"]
+    caveats = [
+        f"No comparison by {column} could be made for {' or '.join(rows['response'])} "
+        f"({', '.join(rows['flags'].unique())})."
+        for column, rows in failed.groupby("by")
+    ]
+    if made.empty:
+        return Section(TITLE, ["No comparison between stocks could be made."], caveats, METHOD)
+    few = int((made["flags"] == "few_stocks").sum())
+    if few:
+        caveats.append(f"In {counted(few, 'comparison')} stocks are so few that p runs too small.")
+    clear = made[made["p_holm"] < LEVEL].sort_values("p", kind="stable")
+    findings = [
+        f"Of {counted(len(made), 'comparison')} between stocks, {len(clear) or 'none'} showed a "
+        f"difference at the {LEVEL:.0%} level after allowing for their number.",
+        *(_finding(test) for _, test in clear.head(MOST_FINDINGS).iterrows()),
+    ]
+    columns = {
+        "Column": made["by"],
+        "Response": made["response"].map(RESPONSE_NAMES),
+        "Stocks": made["k"],
+        "Slope": made["slope"],
+        "F": made["f"],
+        "Test": made["p"].map(p_value),
+        "Adjusted": made["p_holm"].map(p_value),
+        "Explained, %": made["r2"],
+    }
+    display = Display("Tests of no difference.", pd.DataFrame(columns))
+    return Section(TITLE, findings, [CAVEAT, *caveats], METHOD, [display])
+
+
+def _finding(test: pd.Series) -> str:
+    response, p = RESPONSE_NAMES[test["response"]], f"adjusted {p_value(test['p_holm'])}"
+    if test["kind"] == "slope":
+        return (
+            f"The {response} changes by {test['slope']:.2g} (95% interval {test['slope_low']:.2g} "
+            f"to {test['slope_high']:.2g}) per unit of {test['by']} ({p})."
+        )
+    return (
+        f"The {response} differs by {test['by']} ({p}), which explains {test['r2']:.0f}% of its "
+        "variance between stocks."
+    )

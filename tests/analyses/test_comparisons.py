@@ -1,0 +1,123 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from ricker_stocks import publish
+from yearclass.analyses.comparisons import compare, holm
+from yearclass.config.comparisons import ComparisonsSettings
+from yearclass.errors import InputError
+from yearclass.figures.comparisons import draw
+from yearclass.pooling.meta_regression import compare_groups, meta_regress
+from yearclass.report.sections.comparisons import describe
+
+REFERENCE = Path(__file__).parents[1] / "reference/metafor/expected.json"
+METAFOR = json.loads(REFERENCE.read_text())["heterogeneous"]
+DATA = pd.DataFrame(METAFOR["data"]).assign(stock=lambda it: "s" + it["id"].astype(str))
+
+
+@pytest.fixture
+def compared(tmp_path):
+    """Every response is metafor's `y`, among rows that must not be used."""
+    stocks = DATA[["stock"]].assign(
+        basin=DATA["group"],
+        latitude=DATA["x"],
+        area_code=DATA["id"] % 2,
+        source="one",
+        patchy=[None, "rare", *DATA["group"][2:]],
+    )
+    publish(tmp_path, "core", {"stocks": stocks})
+    own = DATA[["stock"]].assign(status="ok")
+    fits = own.assign(model="ricker", estimator="ml", eta1=DATA["y"], eta1_se=DATA["se"])
+    others = [fits.assign(model="schaefer", eta1=9), fits.assign(estimator="reml", eta1=-DATA["y"])]
+    publish(tmp_path, "variability", {"variability_fits": pd.concat([fits, *others])})
+    trends = own.assign(trend=DATA["y"], trend_se=DATA["se"])
+    publish(tmp_path, "productivity", {"productivity_trends": trends})
+    rates = own.assign(own_log_alpha=DATA["y"], own_log_alpha_se=DATA["se"], log_alpha=0.0)
+    rates.loc[39, "status"] = "failed"
+    results = publish(tmp_path, "reproductive_rate", {"reproductive_rate_stocks": rates})
+    return lambda **keys: publish(
+        tmp_path, "comparisons", compare(results, ComparisonsSettings(**keys))
+    )
+
+
+def test_groups_equal_metafor(compared):
+    results, expected = compared(by="basin"), METAFOR["knha"]
+    tests = results.table("comparison_tests").set_index("response")
+    assert tests["k"].to_dict() == {"eta1": 40, "productivity_trend": 40, "reproductive_rate": 39}
+    for response in ("eta1", "productivity_trend"):
+        assert tests["f"][response] == approx(expected["groups"]["statistic"])
+    means = results.table("comparison_groups").query("response == 'eta1'")
+    assert list(means["ci_low"]) == approx(expected["group_terms"]["ci_low"], abs=1e-6)
+    rest = DATA[:39]
+    without = compare_groups(rest["y"], rest["se"], rest["group"], knapp_hartung=True)
+    assert tests["p"]["reproductive_rate"] == approx(without.p)
+
+
+def test_a_numeric_column_gives_a_line(compared):
+    test = compared(by="latitude", estimator="reml").table("comparison_tests").iloc[0]
+    line = meta_regress(-DATA["y"], DATA["se"], DATA["x"] - test["centre"], knapp_hartung=True)
+    at_centre, slope = line.coefficients
+    assert list(test[["slope", "at_centre", "at_centre_se"]]) == approx(
+        [slope.estimate, at_centre.estimate, at_centre.se]
+    )
+    assert line.covariance[0, 1] == approx(0, abs=1e-9)
+
+
+def test_a_small_comparison_is_flagged(compared):
+    assert set(compared(by="basin").table("comparison_tests")["flags"]) == {""}
+    few = compared(by="latitude", stocks={"basin": ["a", "b"]})
+    assert set(few.table("comparison_tests")["flags"]) == {"few_stocks"}
+    assert "so few" in describe(few).caveats[-1]
+
+
+def test_numbers_can_be_labels(compared):
+    groups = compared(by="area_code", as_groups="area_code").table("comparison_groups")
+    assert set(groups["group"]) == {"0", "1"}
+
+
+def test_every_stock_left_out_is_recorded(compared):
+    exclusions = compared(by="patchy").table("exclusions")
+    reasons = dict(zip(exclusions["stock"], exclusions["reason"], strict=True))
+    assert reasons == {"s1": "no_value", "s2": "small_group", "s40": "no_estimate"}
+
+
+def test_a_comparison_that_cannot_be_made_is_a_failed_row(compared):
+    results = compared(by=["source", "longitude"])
+    tests = results.table("comparison_tests")
+    assert set(tests["status"]) == {"failed"}
+    assert set(tests["flags"]) == {"too_few_groups", "too_few_estimates"}
+    assert not list(draw(results))
+    assert len(describe(results).caveats) == 2
+
+
+def test_an_unknown_column_stops_the_run_with_a_suggestion(compared):
+    with pytest.raises(InputError, match="Did you mean 'basin'"):
+        compared(by="bassin")
+
+
+def test_figures_and_report(compared):
+    results = compared(by=["basin", "latitude"])
+    assert [plot.name for plot in draw(results)] == ["basin", "latitude"]
+    assert describe(results).findings[0].startswith("Of 6 comparisons")
+
+
+def test_holm():
+    adjusted = holm(pd.Series([0.04, np.nan, 0.01, 0.03, 0.7])).sort_index()
+    assert list(adjusted) == approx([0.09, 0.04, 0.09, 0.7])
+
+
+@pytest.mark.study
+@pytest.mark.parametrize(("k", "size"), [(12, 0.075), (33, 0.05), (60, 0.05)])
+def test_the_test_has_its_stated_size_unless_stocks_are_few(k, size):
+    """metafor is as liberal on 12 stocks, which is the reason for the flag `few_stocks`."""
+    rng, p = np.random.default_rng(k), []
+    for _ in range(2000):
+        se = np.exp(rng.normal(0, 0.5, k))
+        y = rng.normal(0, np.hypot(se, 1))
+        p.append(compare_groups(y, se, np.arange(k) % 3, knapp_hartung=True).p)
+    print("size", k, np.mean(np.array(p) < 0.05))
+    assert np.mean(np.array(p) < 0.05) == approx(size, abs=0.015)
