@@ -19,8 +19,8 @@ def run(config_path: Path, options: list[str]) -> NoReturn:
     command = [sys.executable, "-m", "snakemake", "--configfile", str(config_path.absolute())]
     if config.results:
         # Snakemake's record of past jobs then lies beside the results, wherever the run starts.
-        config.results.parent.mkdir(parents=True, exist_ok=True)
-        command += ["--directory", str(config.results.parent)]
+        config.results_folder.parent.mkdir(parents=True, exist_ok=True)
+        command += ["--directory", str(config.results_folder.parent)]
     if not any(option.startswith("--profile") for option in options):
         command += ["--profile", str(PROFILES / "local")]
     # Last of ours, because it takes one value: the user's targets can follow it.

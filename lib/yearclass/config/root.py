@@ -30,8 +30,11 @@ def _blank_means_defaults(section: Any) -> Any:
     return {name: {} if value is None else value for name, value in section.items()}
 
 
-def _beside_config(folder: Path, info: ValidationInfo) -> Path:
-    return (info.context["folder"] / folder.expanduser()).resolve() if info.context else folder
+def _beside_config(folder: str, info: ValidationInfo) -> str:
+    """Text and not a Path, because every Path in the config is an input."""
+    if not info.context:
+        return folder
+    return str((info.context["folder"] / Path(folder).expanduser()).resolve())
 
 
 class Analyses(Settings):
@@ -80,7 +83,7 @@ class Analyses(Settings):
 class Config(DatabaseSettings):
     """Paths are relative to the config file."""
 
-    results: Annotated[Path, AfterValidator(_beside_config)] | None = Field(
+    results: Annotated[str, AfterValidator(_beside_config)] | None = Field(
         None, description="The results folder. If left out, `results` in the current folder."
     )
     seed: int = Field(1, description="Seeds every random stream.")
@@ -94,7 +97,7 @@ class Config(DatabaseSettings):
 
     @property
     def results_folder(self) -> Path:
-        return self.results or Path.cwd() / "results"
+        return Path(self.results or Path.cwd() / "results")
 
     @property
     def database(self) -> DatabaseSettings:

@@ -28,6 +28,7 @@ def save_plots(plots: Iterable[Plot], folder: Path, simulated: bool) -> None:
 
 def _save(plot: Plot, stem: Path, simulated: bool) -> None:
     figure = plot.figure
+    figure.set_dpi(DOTS_PER_INCH)  # text is measured at this resolution
     if simulated:
         strip = STAMP_INCHES / figure.get_figheight()
         figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
