@@ -1,0 +1,1 @@
+"""The extended Ricker model across regions: pooled, unpooled and hierarchical."""

@@ -1,0 +1,58 @@
+def interaction_models(study):
+    return plan.studies("interactions")[study].models
+
+
+rule fit_interaction_model:
+    input:
+        stocks=dealt("interactions"),
+        ready=ready,
+    output:
+        plan.cached("interactions/models/{study}/{model}"),
+        draws=plan.result("draws/{study}/{model}.nc"),
+    log:
+        plan.logged("fit_interaction_model/{study}/{model}"),
+    wildcard_constraints:
+        model=r"[puh]\d",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=megabytes(1000),
+        runtime=minutes(10),
+    params:
+        spec=plan.spec("fit_interaction_model", "interactions"),
+    script:
+        "../scripts/fit_interaction_model.py"
+
+
+rule review_interactions:
+    input:
+        stocks=dealt("interactions"),
+        parts=lambda wildcards: expand(
+            rules.fit_interaction_model.output[0],
+            study=wildcards.study,
+            model=interaction_models(wildcards.study),
+        ),
+    output:
+        plan.cached("interactions/{study}"),
+    log:
+        plan.logged("review_interactions/{study}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=megabytes(1000),
+        runtime=minutes(30),
+    params:
+        spec=plan.spec("review_interactions", "interactions"),
+    script:
+        "../scripts/review_interactions.py"
+
+
+PARTS["interactions"] = expand(
+    rules.review_interactions.output, study=list(plan.studies("interactions"))
+)
+for study in plan.studies("interactions"):
+    EXTRAS += expand(
+        rules.fit_interaction_model.output.draws,
+        study=study,
+        model=interaction_models(study),
+    )

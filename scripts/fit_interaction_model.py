@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from yearclass.analyses.interactions.fit import fit_model
+from yearclass.config.interactions import InteractionStudy
+from yearclass.files.draws import write_draws
+from yearclass.workflow.job import current_job
+
+with current_job() as job:
+    settings = job.settings(InteractionStudy)
+    fit = fit_model(job.database(), settings, job.study, job.wildcards.model, job.seed)
+    job.write(fit.tables)
+    notes = fit.notes | {"simulated": str(job.simulated).lower()}
+    write_draws(Path(job.output.draws), fit.groups, fit.stocks, notes)
