@@ -216,7 +216,11 @@ def _regressions(study: _Study) -> Iterator[Plot]:
         spare.remove()
     for panel, column in zip(axes, columns, strict=False):
         _regression(panel, stocks[column], estimates, fits[fits["column"] == column])
-    figure.supylabel(f"γ ({model})", fontsize="medium")
+    margin = 1.5 * estimates["sd"].quantile(0.75)
+    axes[0].set_ylim(
+        min(0, estimates["mean"].min() - margin), max(0, estimates["mean"].max() + margin)
+    )
+    figure.supylabel(f"γ ({model}), per unit of driver", fontsize="medium")
     caption = (
         "regional interaction coefficients, with 95% intervals, against columns of the stock "
         f"table. Lines and p-values are by {method.replace('_', ' ')}."

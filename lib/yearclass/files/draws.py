@@ -21,9 +21,9 @@ def write_draws(
     Single precision halves the file, and is far finer than the Monte Carlo error.
     """
     with atomic(path) as partial, h5netcdf.File(partial, "w") as file:
+        file.attrs.update(notes)
         for name, variables in groups.items():
             group = file.create_group(name)
-            group.attrs.update(notes)
             if not variables:
                 continue
             shape = max((values.shape for values in variables.values()), key=len)

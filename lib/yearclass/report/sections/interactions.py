@@ -158,12 +158,19 @@ def _displays(study: Study) -> Iterator[tuple[str, pd.DataFrame]]:
         caption = "regressions of γ. Hierarchical estimates are shrunken, so their p is a guide."
         yield caption, fits[list(names)].rename(columns=names)
     if len(study["predation"]):
-        weights = study["predation"].pivot(index="stock", columns="form", values="weight")
-        linear = study["predation"].query("form == 'linear'").set_index("stock")["predation"]
-        weights = weights[["none", "linear", "hyperbolic", "ratio"]].round(2)
-        weights["linear effect on survival"] = np.where(linear > 0, "lowers", "raises")
         caption = "Akaike weights of the forms of predation, with independent errors."
-        yield caption, weights.reset_index().rename(columns=str.capitalize)
+        yield caption, _predation(study["predation"])
+
+
+def _predation(fits: pd.DataFrame) -> pd.DataFrame:
+    weights = fits.pivot(index="stock", columns="form", values="weight").round(2)
+    best = fits.loc[fits.groupby("stock")["weight"].idxmax()].set_index("stock")["predation"]
+    effect = (
+        np.sign(best).map({1: "lowers survival", -1: "raises survival"}).fillna("has no effect")
+    )
+    table = weights[["none", "linear", "hyperbolic", "ratio"]].rename_axis(columns=None)
+    table["in the best form, the partner"] = effect
+    return table.reset_index().rename(columns=str.capitalize)
 
 
 def _coefficients(study: Study, featured: pd.DataFrame) -> pd.DataFrame:
@@ -172,5 +179,5 @@ def _coefficients(study: Study, featured: pd.DataFrame) -> pd.DataFrame:
         rows = pd.concat([_named(study, name, model) for name in ("mu_gamma", "gamma")])
         cells = [f"{row.mean:.3g} ({row.p_negative:.2f})" for row in rows.itertuples()]
         columns[f"{kind.capitalize()} ({model})"] = pd.Series(cells, rows["stock"].fillna(""))
-    table = pd.DataFrame(columns).sort_index().rename(index={"": "Overall mean"})
+    table = pd.DataFrame(columns).fillna("").sort_index().rename(index={"": "Overall mean"})
     return table.rename_axis("Region").reset_index()
