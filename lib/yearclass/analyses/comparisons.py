@@ -23,15 +23,17 @@ def compare(results: Results, settings: ComparisonsSettings) -> Tables:
     stocks = stocks[matches(stocks, settings.stocks)].set_index("stock", drop=False)
     responses = dict(_responses(results, settings.estimator))
     outcome, tests = Outcome("comparisons"), []
+    lacking = {name: stocks.index.difference(rows.index) for name, rows in responses.items()}
+    _exclude(outcome, [(stock, name, "no_estimate") for name in lacking for stock in lacking[name]])
     for column in settings.by:
         outcome.study = column
         moderator = _moderator(stocks[column], column in settings.as_groups)
         kind = "groups" if moderator.name == "group" else "slope"
-        left_out = []
+        left_out: list[tuple[str, str, str]] = []
         for response, estimates in responses.items():
-            rows = estimates.reindex(stocks.index).join(moderator)
+            rows = estimates.join(moderator, how="inner")
             reasons = _reasons(rows, settings.min_stocks)
-            left_out.append(reasons.dropna().reset_index(name="reason").assign(response=response))
+            left_out += [(stock, response, why) for stock, why in reasons.dropna().items()]
             rows, names = rows[reasons.isna()], {"by": column, "response": response}
             test = {**names, "kind": kind, "k": len(rows)}
             try:
@@ -43,7 +45,7 @@ def compare(results: Results, settings: ComparisonsSettings) -> Tables:
             tests.append(test | found | {"status": "ok", "flags": flags})
             outcome.add("comparison_groups", (names | group for group in groups))
             outcome.add("comparison_stocks", rows.reset_index().assign(**names))
-        _exclude(outcome, pd.concat(left_out))
+        _exclude(outcome, left_out)
     table = pd.DataFrame(tests)
     outcome.add(
         "comparison_tests", table.assign(p_holm=holm(table["p"])) if "p" in table else table
@@ -67,7 +69,8 @@ def _responses(results: Results, estimator: str) -> Iterator[tuple[str, pd.DataF
         if results.has(table):
             rows = results.table(table)
             rows = rows[matches(rows, {"status": "ok", **wanted})].set_index("stock")
-            yield response, pd.DataFrame({"estimate": rows[column], "se": rows[f"{column}_se"]})
+            rows = pd.DataFrame({"estimate": rows[column], "se": rows[f"{column}_se"]})
+            yield response, rows[np.isfinite(rows).all(axis=1) & (rows["se"] > 0)]
 
 
 def _moderator(column: pd.Series, as_groups: bool) -> pd.Series:
@@ -83,16 +86,15 @@ def _reasons(rows: pd.DataFrame, min_stocks: int) -> pd.Series:
     """Why each stock cannot be compared; missing if it can."""
     reasons = pd.Series(None, rows.index, dtype=object)
     reasons[rows.iloc[:, -1].isna()] = "no_value"
-    reasons[~(np.isfinite(rows[["estimate", "se"]]).all(axis=1) & (rows["se"] > 0))] = "no_estimate"
     if "group" in rows:
         sizes = rows["group"].map(rows["group"][reasons.isna()].value_counts())
         reasons[reasons.isna() & (sizes < min_stocks)] = "small_group"
     return reasons
 
 
-def _exclude(outcome: Outcome, left_out: pd.DataFrame) -> None:
+def _exclude(outcome: Outcome, left_out: list[tuple[str, str, str]]) -> None:
     responses: dict[tuple[str, str], list[str]] = {}
-    for stock, reason, response in left_out.itertuples(index=False):
+    for stock, response, reason in left_out:
         responses.setdefault((stock, reason), []).append(response)
     for (stock, reason), names in responses.items():
         outcome.exclude(stock, reason, ", ".join(names))

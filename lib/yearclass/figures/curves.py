@@ -64,7 +64,7 @@ def _reference_points(paired: pd.DataFrame) -> Plot:
     steepness.set_xlim(0, 1.05 * np.clip(paired["steepness", "ricker"].max(), 1, 4))
     harvest.set_xlim(0, 1.02)
     doublings = np.log2(paired["s_msy", "beverton_holt"] / paired["s_msy", "ricker"])
-    spawners.hist(doublings.clip(-3, 3), bins=np.arange(-3.125, 3.2, 0.25))
+    spawners.hist(doublings.clip(-3, 3), bins=25, range=(-3.125, 3.125))
     spawners.set_xticks([-3, -1, 0, 1, 3], ["≤ 1/8", "1/2", "1", "2", "≥ 8"])
     spawners.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     spawners.set(title="S_msy", xlabel="Beverton-Holt ÷ Ricker", ylabel="Stocks")

@@ -49,6 +49,7 @@ def draw_sheet(results: Results, stock: str) -> Plot:
     count = -(-len(drawers) // 2)
     figure, axes = panels(count, 2, height=0.4 + 2.5 * count)
     for drawer, panel in zip(drawers, axes, strict=False):
+        panel.ticklabel_format(scilimits=(-3, 4))
         drawer(panel)
     for unused in axes[len(drawers) :]:
         unused.remove()

@@ -79,13 +79,13 @@ def _shrinkage(stocks: pd.DataFrame) -> Plot:
         own.plot(
             flagged["own"], flagged["own_log_alpha_se"], "x", color=VERMILION, label="Check units"
         )
-        own.legend()
-    own.set(xlabel="α from the stock alone", ylabel="Standard error of ln α", ylim=(0, None))
+        own.legend(frameon=True)
+    own.set(xlabel="α from the stock alone", ylabel="Standard error of ln α")
     ends = [pooled["own"].min(), pooled["own"].max()]
     moved.plot(ends, ends, color=FAINT)
     moved.plot(pooled["own"], pooled["alpha"], "o", color=BLUE, alpha=0.5, mew=0)
     moved.set(xlabel="α from the stock alone", ylabel="α from the mixed model")
-    for axes, which in ((own, "x"), (moved, "x"), (moved, "y")):
+    for axes, which in ((own, "x"), (own, "y"), (moved, "x"), (moved, "y")):
         log_scale(axes, which)
     return Plot(
         "stocks",

@@ -85,7 +85,7 @@ def _depensatory_beverton_holt(curve: Curve) -> Abundances:
     middle = np.where(alpha > 1 + d, (alpha - 1 - d) / 2, np.nan)
     unfished = middle + np.sqrt(middle**2 - d)
 
-    def below_msy(s: Floats) -> Floats:
+    def below_msy(s: Floats) -> np.ndarray:
         slope = alpha * s / ((1 + s) * (s + d)) * (1 / (1 + s) + d / (s + d))
         return (slope > 1) | (s * s < d)
 
@@ -99,7 +99,7 @@ def _density_independent(curve: Curve) -> Abundances:
     return undefined, undefined, undefined
 
 
-def _root(is_below: Callable[[Floats], Floats], upper: Floats) -> Floats:
+def _root(is_below: Callable[[Floats], np.ndarray], upper: Floats) -> Floats:
     """Bisect on the log scale for the abundance at which `is_below` turns false."""
     position = np.log(upper) - ROOT_RANGE / 2
     for step in ROOT_RANGE / 2 ** np.arange(2, BISECTIONS + 2):

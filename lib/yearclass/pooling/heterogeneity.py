@@ -57,7 +57,7 @@ def deviance_and_slope(fitter: Fitter, variances: Floats, tau2: float) -> tuple[
     fit = fitter(weights)
     weighted = weights * fit.residuals
     deviance = fit.log_determinant - np.log(weights).sum() + weighted @ fit.residuals
-    return deviance, weights @ (1 - fit.leverages) - weighted @ weighted
+    return deviance, float(weights @ (1 - fit.leverages) - weighted @ weighted)
 
 
 def search_grid(variances: Floats, spread: float) -> Floats:
@@ -90,7 +90,7 @@ def lowest_deviance(profile: Callable[[float], tuple[float, float]], grid: Float
 def reml_tau2(fitter: Fitter, variances: Floats, df: int) -> float:
     """The variance of true effects about the fitted model, which leaves `df` degrees of freedom."""
     unweighted = fitter(np.ones_like(variances)).residuals
-    grid = search_grid(variances, unweighted @ unweighted / df)
+    grid = search_grid(variances, float(unweighted @ unweighted) / df)
     return lowest_deviance(lambda tau2: deviance_and_slope(fitter, variances, tau2), grid)
 
 

@@ -65,7 +65,7 @@ def _minima_between(
     x = np.zeros(len(left_out))
     for step in 0.5 ** np.arange(1, BISECTIONS):
         x -= step * np.sign(chebyshev.chebval(x, series[:, SLOPE], tensor=False))
-    return middle + half * x, chebyshev.chebval(x, series, tensor=False)
+    return middle + half * x, np.asarray(chebyshev.chebval(x, series, tensor=False))
 
 
 def _reduced_fits(values: Floats, variances: Floats, tau2: float) -> Floats:

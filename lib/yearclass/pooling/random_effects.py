@@ -93,7 +93,7 @@ def pool_random_effects(
     mean = _weighted_mean(values, variances + tau2)
     if knapp_hartung:
         scatter = (values - mean.estimate) ** 2 @ (1 / (variances + tau2)) / df
-        mean = wald(mean.estimate, mean.se * np.sqrt(scatter), df)
+        mean = wald(mean.estimate, mean.se * float(np.sqrt(scatter)), df)
     q, i2 = q_and_i2(fitter, variances, df, tau2)
     half = critical_value(df if knapp_hartung else None) * float(np.sqrt(tau2 + mean.se**2))
     return Pooled(

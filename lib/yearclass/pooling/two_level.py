@@ -83,7 +83,7 @@ def _profile(
     within = weights @ (values - means[codes]) ** 2 + np.log(variances).sum() + np.log(totals).sum()
 
     kept = 1 / (1 + tau2_group * totals)  # the share of a group's deviation left unexplained
-    precision = totals @ kept
+    precision = float(totals @ kept)
     mean = (totals * kept) @ means / precision
     weighted = weights * (values - (means - kept * (means - mean))[codes])
     trace = weights.sum() - np.bincount(codes, weights**2) @ (

@@ -63,7 +63,8 @@ class Surface:
     def curves(self, points: Floats, log_alpha: Floats, slope: Floats) -> Curve:
         """The curves at these points, in the data's own units."""
         bend, dip, _ = points.T
-        beta, shape = np.expm1(bend), np.nan
+        beta = np.expm1(bend)
+        shape: Floats | float = np.nan
         with np.errstate(divide="ignore", invalid="ignore"):
             match self.model:
                 case "ricker":
