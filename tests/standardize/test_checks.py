@@ -35,6 +35,16 @@ def test_the_switch_excludes_flagged_stocks_and_selection_resolves_a_duplicate()
     assert build(stocks, stocks=["a", "c"]).checks.empty
 
 
+def test_a_population_is_not_lost_because_its_longest_entry_is_excluded():
+    spawners, recruits = wandering(1)
+    stocks = [
+        stock("a", spawners, recruits, spr_f0=2000.0),
+        stock("b", spawners[:30], recruits[:30]),
+    ]
+    database = build(stocks, exclude_flagged=["shorter_duplicate", "implausible_unit"])
+    assert list(database.stocks["excluded"].isna()) == [False, True]
+
+
 def test_one_name_is_a_duplicate_only_with_years_in_common():
     stocks = [
         stock(f"s{n}", *wandering(n, 10), first=first, name="North Sea", **COD)

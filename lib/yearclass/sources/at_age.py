@@ -68,7 +68,8 @@ def biology_among(files: Iterable[Path]) -> Biology | None:
     chosen = {name: whole[0][name] for name in FILE_NAMES if name in whole[0]}
     tables = {name: _read_file(file, name) for name, file in chosen.items()}
     origin = " ".join(file.name for file in chosen.values())
-    return Biology(origin, *(tables[name] for name in NEEDED), tables.get("spawning_time"))
+    weight, maturity, mortality = (tables[name] for name in NEEDED)
+    return Biology(origin, weight, maturity, mortality, tables.get("spawning_time"))
 
 
 def _read_file(path: Path, quantity: str) -> AtAge:

@@ -1,6 +1,6 @@
 """From what the readers return to the database that the analyses see."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, get_args
 
 import numpy as np
@@ -39,8 +39,10 @@ def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings
     check_selection(table, settings.stocks, "stocks")
     table["selected"] = matches(table, settings.stocks)
     selected = [entry for entry, chosen in zip(entries, table["selected"], strict=True) if chosen]
-    findings = run_checks(selected, [*entries, *catalogue.set_aside])
-    _flag(catalogue.entries, findings, settings.exclude_flagged)
+    switch = settings.exclude_flagged
+    barred = get_args(CheckName) if switch is True else switch or ()
+    findings = run_checks(selected, [*entries, *catalogue.set_aside], barred)
+    _flag(catalogue.entries, findings, barred)
     table["flags"] = pd.array([_flags(entry) for entry in entries], "str")
     table["excluded"] = pd.array([entry.excluded for entry in entries], "str")
 
@@ -80,9 +82,8 @@ def _withhold_recruits(entry: Entry) -> None:
 
 
 def _flag(
-    entries: Mapping[str, Entry], findings: Iterable[Finding], exclude: bool | list[CheckName]
+    entries: Mapping[str, Entry], findings: Iterable[Finding], barred: Collection[str]
 ) -> None:
-    barred = get_args(CheckName) if exclude is True else exclude or ()
     for finding in findings:
         entry = entries[finding.stock]
         entry.flags.add(finding.check)

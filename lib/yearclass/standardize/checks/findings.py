@@ -28,11 +28,11 @@ MEANINGS = {
     ),
     "constant_recruitment": (
         "with a run of identical recruitments",
-        "These are assumed, not estimated: cut those years from the file.",
+        "These are assumed, not estimated: cut those years, or exclude the stock.",
     ),
     "modelled_recruitment": (
         "with a run of recruitments that lie on a smooth curve",
-        "These are likely the assessment's own curve: cut those years from the file.",
+        "These are likely the assessment's own curve: cut those years, or exclude the stock.",
     ),
     "implausible_unit": (
         "with values that are implausible in the units stated",

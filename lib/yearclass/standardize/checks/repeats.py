@@ -1,7 +1,7 @@
 """The same population entered twice, and entries for one population whose lags disagree."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.likeness import BEST_MATCHES, SHIFTS, Likeness, Panel
@@ -28,7 +28,6 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
     found = {(min(pair), max(pair)) for pair in panel.similar_pairs(species)} | one_id | one_name
     pairs = sorted(pair for pair in found if any(id(entries[i]) in in_use for i in pair))
 
-    links = []
     for (i, j), likeness in zip(pairs, panel.compare(pairs), strict=True):
         first, second = entries[i], entries[j]
         evidence = _series_evidence(likeness)
@@ -37,7 +36,6 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
             evidence = "They have the same species and name or id, and years in common."
         both = id(first) in in_use and id(second) in in_use
         if evidence and both:
-            links.append((first, second))
             yield Finding(first.id, "duplicate", second.id, evidence)
             yield Finding(second.id, "duplicate", first.id, evidence)
         if (evidence or (i, j) in one_id) and (best := _better_shift(likeness)) is not None:
@@ -46,7 +44,6 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
                     name = other.id if id(other) in in_use else other.label
                     detail = _lag_detail(likeness, best, sign * int(SHIFTS[best]), other)
                     yield Finding(entry.id, "lag_disagrees", name, detail)
-    yield from _shorter(links)
 
 
 def _alike(count: int, key: Callable[[int], Hashable]) -> set[tuple[int, int]]:
@@ -112,26 +109,26 @@ def _lag_detail(pair: Likeness, best: int, later: int, other: Entry) -> str:
     )
 
 
-def _shorter(links: Sequence[tuple[Entry, Entry]]) -> Iterator[Finding]:
-    """In each linked group of duplicates, all but the one with the most year classes."""
-    copies: dict[str, list[Entry]] = defaultdict(list)
-    for first, second in links:
-        copies[first.id].append(second)
-        copies[second.id].append(first)
-    linked = {entry.id: entry for link in links for entry in link}
-    lengths = {name: entry.pairs for name, entry in linked.items()}
+def shorter_duplicates(
+    usable: Sequence[Entry], findings: Sequence[Finding], barred: Collection[str]
+) -> Iterator[Finding]:
+    """In each linked group of duplicates, all but the one with the most year classes.
+
+    A stock that one of the `barred` checks will exclude cannot stand for its group.
+    """
+    copies: dict[str, list[str]] = defaultdict(list)
+    for finding in findings:
+        if finding.check == "duplicate":
+            copies[finding.stock].append(str(finding.other))
+    unfit = {finding.stock for finding in findings if finding.check in barred}
+    lengths = {entry.id: entry.pairs for entry in usable if entry.id in copies}
     seen: set[str] = set()
-    for name in sorted(lengths, key=lambda name: (-lengths[name], name)):
-        if name in seen:
-            continue
-        seen.add(name)
-        waiting = [name]
+    for kept in sorted(lengths, key=lambda name: (name in unfit, -lengths[name], name)):
+        waiting = [] if kept in seen else [kept]
+        seen.add(kept)
         while waiting:
-            for copy in copies[waiting.pop()]:
-                if copy.id not in seen:
-                    seen.add(copy.id)
-                    waiting.append(copy.id)
-                    detail = (
-                        f"It has {lengths[copy.id]} year classes, and {name} has {lengths[name]}."
-                    )
-                    yield Finding(copy.id, "shorter_duplicate", name, detail)
+            for name in set(copies[waiting.pop()]) - seen:
+                seen.add(name)
+                waiting.append(name)
+                detail = f"It has {lengths[name]} year classes, and {kept} has {lengths[kept]}."
+                yield Finding(name, "shorter_duplicate", kept, detail)

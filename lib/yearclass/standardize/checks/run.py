@@ -1,15 +1,17 @@
 """All the data checks."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.magnitudes import implausible_units
 from yearclass.standardize.checks.recruitment import assumed_recruitment
-from yearclass.standardize.checks.repeats import repeated_populations
+from yearclass.standardize.checks.repeats import repeated_populations, shorter_duplicates
 from yearclass.standardize.entry import Entry
 
 
-def run_checks(selected: Sequence[Entry], everything: Sequence[Entry]) -> list[Finding]:
+def run_checks(
+    selected: Sequence[Entry], everything: Sequence[Entry], barred: Collection[str]
+) -> list[Finding]:
     """Findings on the selected stocks. The rest of `everything` is evidence about their lags."""
     usable = [entry for entry in selected if not entry.excluded]
     findings = [
@@ -17,4 +19,5 @@ def run_checks(selected: Sequence[Entry], everything: Sequence[Entry]) -> list[F
         *implausible_units(usable),
         *repeated_populations(usable, everything),
     ]
+    findings += list(shorter_duplicates(usable, findings, barred))
     return sorted(findings, key=lambda finding: (finding.stock, finding.check, finding.other or ""))

@@ -40,13 +40,13 @@ def habitat_area(settings: HabitatSettings) -> float:
                     f"{settings.grid} has no value in part of the polygon. Use a complete grid."
                 )
             inside = shares * ((depths > shallow) & (depths <= deep))
-            total += zones[rows] @ inside @ widths[columns]
+            total += float(zones[rows] @ inside @ widths[columns])
     if total <= 0:
         raise InputError(
             f"{settings.polygon} holds no sea floor between {shallow:g} and {deep:g} m. Check that "
             "longitude comes first, and that the grid is negative below the sea."
         )
-    return float(total)
+    return total
 
 
 def _area_from_equator(latitudes: NDArray[np.float64]) -> NDArray[np.float64]:
