@@ -21,10 +21,7 @@ class CovariationStudy(StockAnalysis):
     )
     factors: int = Field(1, ge=1, description="Common factors in the `factor` structure.")
     starts: int = Field(
-        32,
-        ge=1,
-        description="Starting points for `unstructured`, which has many optima. "
-        "The other structures get a quarter as many.",
+        32, ge=2, description="Starting points for each structure: the likelihood has many optima."
     )
     min_pairs: int = Field(15, ge=10, description="Fewest year classes with spawners and recruits.")
     min_overlap: int = Field(
@@ -33,7 +30,7 @@ class CovariationStudy(StockAnalysis):
     max_stocks: int = Field(
         60,
         ge=2,
-        description="A larger study is not fitted: time grows with the cube of its stocks.",
+        description="A larger study is not fitted: time grows with at least the cube of its stocks.",
     )
 
     @field_validator("structures", mode="before")

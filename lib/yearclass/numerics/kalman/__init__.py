@@ -1,0 +1,1 @@
+"""Kalman recursions for regressions whose coefficients move, with an exact diffuse start."""
