@@ -65,7 +65,7 @@ def _caveats(fits: pd.DataFrame) -> list[str]:
         return fits.loc[fits["flags"].str.contains(flag, na=False), "stock"].nunique()
 
     consequences = {
-        "no_spr": "there is no SPR, so there are no reference points",
+        "no_spr": "no SPR applies, so there are no reference points",
         "alpha_unbounded": "the data set no limit to some curve's slope at the origin, and that "
         "curve has no reference points",
     }
