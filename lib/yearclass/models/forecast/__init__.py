@@ -1,0 +1,1 @@
+"""Recruitment forecasts from juvenile surveys (Zhang, Bailey and Chan 2010)."""
