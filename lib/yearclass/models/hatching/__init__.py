@@ -1,0 +1,1 @@
+"""Hatch dates and larval survival from otolith ages (Chan, Zhang and Bailey 2010)."""
