@@ -79,7 +79,7 @@ def ices_sag(folder, stocks):
 
 def sag_xml(folder, stocks):
     text = samples.sag_xml()["cod.xml"].replace("<Year>", "<Catches>1</Catches>" * 90 + "<Year>")
-    samples.write(folder, {f"{n}.xml": text.replace("cod", str(n)) for n in range(stocks)})
+    samples.write(folder, {f"{n}.xml": text.replace(">cod<", f">{n}<") for n in range(stocks)})
 
 
 def stocksmart(folder, assessments):

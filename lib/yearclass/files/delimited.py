@@ -12,6 +12,7 @@ from yearclass.files.layout import HEADER_WITHIN, Grid, Row, find_header
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)  # Excel's own hint
 _LINE = re.compile(r".*\n|.+")
 _END = "\0"  # a last line of our own, which only an open quote can swallow
+_LONG_TABLE = 1000  # rows, beyond which the ids and units that repeat are stored only once
 _SAMPLE = 200_000  # characters in which to look for the delimiter
 
 
@@ -28,8 +29,9 @@ def split_text(text: str, origin: str, keys: Collection[str]) -> Grid:
     line = 1
     try:
         for cells in reader:
-            # Interning stores once the ids and units that a long table repeats on every row.
-            row = tuple(map(sys.intern, map(str.strip, cells)))
+            row = tuple(map(str.strip, cells))
+            if line > _LONG_TABLE:
+                row = tuple(map(sys.intern, row))
             if reader.line_num > line and _swallows_rows(row, delimiter):
                 raise csv.Error
             if any(row):

@@ -147,10 +147,10 @@ def _sums_up(row: Row, first: Row) -> bool:
 
 def _refuse_second_header(origin: str, rows: list[Row], lines: list[int]) -> None:
     """Passing over a row of units could hide that a column is not in the unit assumed."""
-    if len(rows) < 2 or any(map(is_number, rows[0])):
+    if len(rows) < 2 or rows[0][0][:1] not in "([" or any(map(is_number, rows[0])):
         return
     labels = (cell for cell, below in zip(*rows[:2], strict=False) if is_number(below))
-    if rows[0][0][:1] in "([" and not all(map(is_missing, labels)):
+    if not all(map(is_missing, labels)):
         raise InputError(
             f"{origin}, row {lines[0]}: looks like a row of units or a second header. Delete it. "
             "In a table of stocks, a unit can go in the header itself: `spawners (t)`."

@@ -43,12 +43,13 @@ def read_chunks(path: Path) -> Generator[bytes, None, None]:
     """The content a megabyte at a time, decompressed if it is gzip, bzip2 or xz."""
     try:
         with open(path, "rb") as file:
-            _check_size(path, os.fstat(file.fileno()).st_size)
+            _check_size(path, stored := os.fstat(file.fileno()).st_size)
             stream: Any = file
             if compressed := _COMPRESSED.match(file.peek(8)):
                 stream = (gzip if compressed[1] else bz2 if compressed[2] else lzma).open(file)
-            size = 0
-            while chunk := stream.read(limits.MEGABYTE):
+            # Asking for a megabyte allocates one, which costs more than reading a small file.
+            size, step = 0, limits.MEGABYTE if compressed else min(stored + 1, limits.MEGABYTE)
+            while chunk := stream.read(step):
                 size += len(chunk)
                 _check_size(path, size)
                 yield chunk

@@ -1,6 +1,5 @@
 """A table whose cells stay text until a column is asked for as numbers."""
 
-import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -77,7 +76,8 @@ class TextTable:
         decimal = self.decimal or self._decimal_of(name, cells, joined)
         if decimal == "." and _PLAIN.fullmatch(joined):
             with suppress(ValueError):
-                values = np.array([float(cell) if cell else math.nan for cell in cells])
+                filled = [cell or "nan" for cell in cells] if "" in cells else cells
+                values = np.fromiter(map(float, filled), float, len(cells))
                 if not np.isinf(values).any():
                     return values
         values = np.empty(len(cells))

@@ -57,7 +57,7 @@ def _take_printed_headers(draft: Draft, file: SourceFile, settings: SourceSettin
 def _take_numbers_at_age(draft: Draft, file: SourceFile, settings: SourceSettings) -> None:
     """The recruitment age is that of the column which equals the recruits, not always the first."""
     table = read_table(file.path, settings, ["year"])
-    ages = {float(age[1]): name for name in table.columns if (age := _AGE.fullmatch(name))}
+    ages = {float(label[1]): name for name in table.columns if (label := _AGE.fullmatch(name))}
     if not ages or not table.has("year") or table.has("step"):
         return
     years = read_years(table, "year")

@@ -48,7 +48,9 @@ class _Report:
         """The rows that begin with a whole number, cut to the columns that `header` captures."""
         if not (found := header.search(self.text)):
             return None
-        columns, rows, lines = found[1].split(), [], []
+        columns = found[1].split()
+        rows: list[list[str]] = []
+        lines: list[int] = []
         number = self.text.count("\n", 0, found.end()) + 1
         start = self.text.find("\n", found.end()) + 1 or len(self.text)
         while line := _LINE.match(self.text, start):
