@@ -108,6 +108,13 @@ def test_each_unusable_stock_has_its_reason_and_means_need_no_units(tmp_path):
     assert regions["C"].recruits.mean() == pytest.approx(1)
 
 
+def test_a_partner_serves_even_if_its_own_lag_is_unknown(tmp_path):
+    data = database(tmp_path, {"A": {"herring": "B"}, "B": {"recruit_year": None}})
+    regions, left_out = gathered(data)
+    assert left_out == {"B": "unknown_lag"}
+    assert "A" in regions
+
+
 def test_too_little_overlap_is_declined(data):
     assert set(gathered(data, lag=40)[1].values()) == {"too_few_years"}
 

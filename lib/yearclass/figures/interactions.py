@@ -184,7 +184,7 @@ def _sensitivity(study: _Study) -> Iterator[Plot]:
         places = len(labels) + np.arange(len(rows))
         panel.hlines(places, rows["ci_low"], rows["ci_high"], colour)
         panel.plot(rows["mean"], places, "o", color=colour)
-        for place, row in zip(places, rows.itertuples(), strict=True):
+        for place, row in zip(places.tolist(), rows.itertuples(), strict=True):
             labels.append(f"{label(row)} ({row.model})")
             note = f"{row.p_negative:.2f}" + (" not converged" if row.flags else "")
             panel.text(1.02, place, note, transform=panel.get_yaxis_transform(), va="center")

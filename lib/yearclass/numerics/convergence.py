@@ -49,7 +49,7 @@ def _diagnose(draws: Floats) -> Floats:
     found = [
         np.maximum(_r_hat(bulk), _r_hat(folded)),
         _effective_size(bulk),
-        np.minimum(_effective_size(1.0 * (split <= low)), _effective_size(1.0 * (split <= high))),
+        np.min([_effective_size((split <= at).astype(float)) for at in (low, high)], axis=0),
         ordered.std(axis=1, ddof=1) / np.sqrt(_effective_size(split)),
     ]
     return np.where(ordered[:, 0] < ordered[:, -1], found, np.nan)

@@ -79,7 +79,8 @@ def _partner_of(
     if name not in database:
         raise Declined("unknown_partner", f"no source has a stock '{name}'")
     partner = database[name]
-    if "excluded" in partner.info:
+    # Only a partner's recruits depend on its lag.
+    if partner.info.get("excluded") not in (None, "unknown_lag"):
         raise Declined("partner_excluded", f"'{name}' is excluded: {partner.info['excluded']}")
     series, unit, values = "biomass", partner.info.get("biomass_unit"), partner.biomass
     if not np.isfinite(values).any():

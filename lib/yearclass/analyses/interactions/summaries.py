@@ -33,7 +33,8 @@ def summarise(parameters: Mapping[str, Floats], stocks: Sequence[str]) -> pd.Dat
 def densities(draws: Floats, stocks: Sequence[str]) -> pd.DataFrame:
     """A lightly smoothed histogram of one parameter, for each region if it is regional."""
     flat, smoother = _by_region(draws), np.array([1, 4, 6, 4, 1]) / 16
-    grids = np.linspace(*np.quantile(flat, [0.005, 0.995], axis=1), DENSITY_POINTS, axis=1)
+    low, high = np.quantile(flat, [0.005, 0.995], axis=1)
+    grids = np.linspace(low, high, DENSITY_POINTS, axis=1)
     heights = []
     for values, grid in zip(flat, grids, strict=True):
         step = grid[1] - grid[0]

@@ -96,7 +96,7 @@ def sample_interactions(
         sigmas = np.minimum(sigma * own.lognormal(0, 0.5, widths[1]), top)
         phis = own.uniform(-0.8, 0.8, widths[2])
         out = tuple(values[chain] for values in kept)
-        run_chain(series, priors, point, moving, sigmas, phis, warmup, out, own)  # type: ignore[arg-type]
+        run_chain(series, priors, point, moving, sigmas, phis, warmup, out, own)
     if not np.isfinite(kept[4]).all():
         raise Declined("sampler_failed", "the likelihood overflowed; check the units of the data")
     return Posterior(form, _named(form, *kept[:4]), kept[4][..., 0])

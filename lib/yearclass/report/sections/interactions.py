@@ -123,12 +123,12 @@ def _caveats(study: Study) -> Iterator[str]:
         "measurement_error": "as measurement error rises to a CV of 0.6 (h4)",
     }
     ranges = [
-        f"from {chances.min():.2f} to {chances.max():.2f} {words}"
+        f"{' to '.join(dict.fromkeys(map(_chance, (chances.min(), chances.max()))))} {words}"
         for check, words in checks.items()
         if len(chances := overall["p_negative"][overall["check"] == check])
     ]
     if ranges:
-        yield f"the probability of a negative overall effect runs {'; '.join(ranges)}."
+        yield f"the probability of a negative overall effect is {'; '.join(ranges)}."
     if unsettled := ", ".join(refits["check"][refits["flags"] != ""].unique()):
         yield f"some sensitivity refits ({unsettled}) did not converge, and are only a rough guide."
     if (models["prior"] == "inverse_wishart").any():
