@@ -54,7 +54,7 @@ def read(tmp_path):
 
 def test_demo_files_give_back_the_simulated_data(demo):
     found = as_table(read_study(demo, Outcome("hatching")).data).drop([150, 700])
-    truth = as_table(simulate_hatching(stream(2011, "hatching", "demo")).data).drop([150, 700])
+    truth = as_table(simulate_hatching(stream(2011, "hatching")).data).drop([150, 700])
     assert found.to_numpy() == approx(truth.to_numpy(), abs=1e-5)
 
 
@@ -80,7 +80,8 @@ def test_tables_figures_and_report(demo, tmp_path):
 
 def test_outliers_stay_unless_asked(demo):
     tables = run_study("a", demo.model_copy(update={"drop_outliers": False, "compare": False}))
-    assert tables["hatching_days"][["outlier", "used"]].sum().tolist() == [2, 972]
+    assert tables["hatching_days"]["outlier"].sum() == 2
+    assert tables["hatching_days"]["used"].all()
     assert "outliers" in tables["hatching_fits"]["flags"].item()
 
 

@@ -211,3 +211,12 @@ def test_intervals_cover_table_1():
     print(pd.Series([";".join(fit.flags) for fit in fits]).value_counts())
     assert np.median(estimates, axis=0) == approx(list(TRUTH.values()), rel=0.1)
     assert (coverage >= 0.88).all()
+
+
+@pytest.mark.study
+def test_intervals_hold_when_survey_dates_differ_little():
+    fits = [fit_hatching(simulate_hatching(stream(2, it), 2).data, MODEL) for it in range(100)]
+    limits = np.array([it.theta_interval for it in fits if "survival_confounded" not in it.flags])
+    coverage = ((limits[:, 0] <= THETA) & (limits[:, 1] >= THETA)).mean(axis=0)
+    print(f"\n{len(limits)} not flagged as confounded, cover {coverage}")
+    assert (coverage >= 0.88).all()

@@ -85,11 +85,12 @@ class ForecastStudy(TableStudy):
     def _one_model(self) -> Self:
         if not (self.linear or self.smooths or self.after_threshold):
             raise ValueError("name a covariate in `linear`, `smooths` or `after_threshold`")
-        for keys, terms in {
+        lists: dict[str, list[str | int]] = {
             "`linear`, `smooths` and `screen`": [*self.linear, *self.smooths, *self.screen],
             "`after_threshold` and `smooths`": [*self.after_threshold, *self.smooths],
             "`past_linear` and `past_smooths`": [*self.past_linear, *self.past_smooths],
-        }.items():
+        }
+        for keys, terms in lists.items():
             if repeated := [term for term in terms if terms.count(term) > 1]:
                 raise ValueError(f"'{repeated[0]}' is listed twice among {keys}")
         if self.response in (*self.covariates, *self.screen):

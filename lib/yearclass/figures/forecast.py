@@ -160,8 +160,15 @@ def _checks(model: pd.Series, own: dict[str, pd.DataFrame]) -> Figure:
 def _profile(axes: Axes, model: pd.Series, fits: pd.DataFrame) -> None:
     if fits["threshold"].nunique() > 1:
         for order, rows in fits.groupby("ar_order"):
-            style = {"color": PALETTE[order], "marker": MARKERS[order], "linewidth": 0.8}
-            axes.plot(rows["threshold"], rows["aic"], label=f"AR({order})", **style)
+            style = f"{MARKERS[order]}-"
+            axes.plot(
+                rows["threshold"],
+                rows["aic"],
+                style,
+                c=PALETTE[order],
+                lw=0.8,
+                label=f"AR({order})",
+            )
         axes.set_xlabel(f"Threshold in {shorten(model['threshold_on'])}")
         axes.legend(
             ncols=4, loc="lower left", bbox_to_anchor=(0, 1), columnspacing=0.8, borderpad=0

@@ -55,7 +55,8 @@ def draw(results: Results) -> Iterator[Plot]:
             yield Plot(
                 f"{study}_survival",
                 _survival(survival),
-                f"{study}: larval survival with 95% bands, without the covariates' effects.",
+                f"{study}: larval survival without the covariates' effects. The baseline and "
+                "the first year of any intervention have 95% bands.",
             )
 
 

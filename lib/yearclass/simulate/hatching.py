@@ -96,7 +96,7 @@ def simulate_hatching(
 
 def write_demo(folder: Path, seed: int) -> None:
     """Larvae by catch date and age, with two planted outliers, and the yearly and daily tables."""
-    simulated = simulate_hatching(stream(seed, "hatching", "demo"))
+    simulated = simulate_hatching(stream(seed, "hatching"))
     data = simulated.data
     caught = day_zero(data.year) + (data.hatch_day + data.age).astype(int)
     abundance = np.exp(data.log_abundance)

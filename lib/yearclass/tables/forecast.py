@@ -12,7 +12,7 @@ KIND = text(
     "`intercept`, `linear`, `after_threshold`, `past_linear` or `ar`; "
     "for a smooth, `smooth` or `past_smooth`.",
 )
-TERM = text("term", "The column; the years back, for past and AR terms; or `intercept`.")
+TERM = text("term", "The column, or ln(column); the years back, for past and AR terms.")
 METHOD = text(
     "method",
     "`model`; `plug_in`, the same with its parameters taken as known; `recent_mean`, of the last "
@@ -145,7 +145,7 @@ SCREENING = Schema(
     "Each `screen` covariate, added as a linear term to the selected fit.",
     (
         STUDY,
-        text("term", "The column."),
+        text("term", "The column, or ln(column)."),
         integer("n", "Years fitted, both with it and without."),
         number("estimate", "Change in the response per unit of the covariate."),
         number("se", "Its standard error."),

@@ -50,7 +50,9 @@ def run_study(name: str, study: ForecastStudy, seed: int) -> Tables:
                 if covariate not in series.columns:
                     raise Declined("missing_column", "the table has no such column")
                 found = screen_covariate(fit, covariate, series.columns[covariate])
-                outcome.add("forecast_screening", {"term": covariate, **asdict(found)})
+                outcome.add(
+                    "forecast_screening", {"term": _label(study, covariate), **asdict(found)}
+                )
         add_hindcasts(outcome, study, problem, seed)
     return {table: frame.assign(study=name) for table, frame in outcome.tables().items()}
 
@@ -134,14 +136,14 @@ def _add_fit(
         outcome.add("forecast_fits", row)
     lead = study.lags.get(study.response, 0)
     for it in estimates.coefficients:
-        row = {"kind": it.kind, "term": it.name or it.kind, "estimate": it.estimate, "se": it.se}
+        term = _label(study, it.name) or it.kind
+        row = {"kind": it.kind, "term": term, "estimate": it.estimate, "se": it.se}
         if it.kind in ("linear", "after_threshold") and study.lags:
             row["years_before"] = lead - study.lags.get(it.name, 0)
         outcome.add("forecast_coefficients", row)
     for smooth in estimates.smooths:
-        outcome.add(
-            "forecast_smooths", pd.DataFrame(asdict(smooth)).rename(columns={"name": "term"})
-        )
+        curve = pd.DataFrame(asdict(smooth)).drop(columns="name")
+        outcome.add("forecast_smooths", curve.assign(term=_label(study, smooth.name)))
     years = problem.years[problem.rows]
     columns = {
         "year": years,

@@ -94,7 +94,7 @@ def _yearly(settings: YearlyTable, wanted: Index) -> dict[str, Array]:
 
 def _shares(groups: dict[str, Array]) -> dict[str, Array]:
     if len(groups) == 1:
-        return {**groups, "other spawners": 1 - sum(groups.values())}
+        return {**groups, "other spawners": 1 - next(iter(groups.values()))}
     total = sum(groups.values())
     return {name: amount / np.where(total > 0, total, np.nan) for name, amount in groups.items()}
 

@@ -35,6 +35,8 @@ def read_larvae(
     ]
     table = read_table(study.path, study, [*expected, *study.smooths])
     require_columns(table, [*named.values(), study.survey, *study.smooths])
+    if not len(table):
+        raise Declined("too_few_rows", "the table has no rows")
     names = {role: named[role] or table.first_of(*usual) for role, usual in USUAL_NAMES.items()}
     year, hatched, caught = _timing(table, names, study.date_order)
     abundance = amounts(table, names["abundance"]) if names["abundance"] else np.ones(len(table))

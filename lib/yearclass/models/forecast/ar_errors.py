@@ -200,7 +200,7 @@ class ArErrors:
             products, order, layout.term, np.ascontiguousarray(thetas)
         )
         pivots = np.diagonal(np.linalg.cholesky(matrices), axis1=1, axis2=2) ** 2
-        inverse = np.linalg.inv(matrices[:, :-1, :-1])
+        inverse = np.linalg.inv(matrices[:, :-1, :-1]).astype(float, copy=False)
         logs, n, integrated = np.log(pivots), len(self.rows), len(layout.term)
         deviance = n * logs[:, -1] + log_det + logs[:, :integrated].sum(axis=1)
         return _Solutions(

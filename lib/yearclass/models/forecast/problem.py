@@ -68,7 +68,7 @@ class ForecastProblem:
     @cached_property
     def covered(self) -> Mask:
         """The years that have every covariate."""
-        return np.isfinite(self._covariates).all(axis=0)
+        return np.logical_and.reduce(np.isfinite(self._covariates))
 
     @cached_property
     def rows(self) -> Index:

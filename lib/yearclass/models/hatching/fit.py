@@ -279,7 +279,7 @@ class _Problem:
     def information(self, theta: Array, free: int, smoothing: Array) -> Array:
         """Of the parameters up to the first that the data say nothing of."""
         slopes = self.survival(theta)[1][:, :free]
-        root = np.linalg.qr(self.projection(smoothing)(slopes), mode="r")
+        root = np.linalg.qr(self.projection(smoothing)(slopes)).R
         informed = abs(np.diag(root)) > 1e-6 * np.linalg.norm(slopes, axis=0)
         count = int(np.cumprod(informed).sum())
         return root[:count, :count].T @ root[:count, :count]

@@ -91,7 +91,8 @@ def _survival(fit: pd.Series, parameters: pd.DataFrame) -> str:
         return (
             f"{counted(int(fit['n']), 'hatch day')} were fitted, but survival cannot be estimated."
         )
-    life = with_interval(*limits.loc["median_life_days"], digits=1)
+    estimate, low, high = limits.loc["median_life_days"]
+    life = with_interval(estimate, low, high, digits=1)
     said = f"a larva's median life in days is {life}."
     if "psi" in limits.index:
         factor = with_interval(*(1 + limits.loc["psi"]))
