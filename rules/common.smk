@@ -23,9 +23,10 @@ wildcard_constraints:
 
 
 def ready(wildcards):
-    """The input `ready` of each job that starts an analysis: wait until all inputs were read.
+    """An input of every job after the checkpoint: it waits until all inputs have been read.
 
-    The manifest is ancient because what matters of it is in the job's params.
+    Snakemake judges afresh only the jobs that name the checkpoint themselves. The manifest is
+    ancient because what matters of it is in the job's params.
     """
     checkpoints.deal_stocks.get()
     return [ancient(plan.manifest), str(folder.epoch)]

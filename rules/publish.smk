@@ -1,5 +1,7 @@
 """Each analysis's bundles become tables, its tables figures, and all of them the report."""
 
+from itertools import chain
+
 from yearclass.tables.catalog import STOCK_ANALYSES, part_name
 from yearclass.tables.core import EXCLUSIONS
 
@@ -13,6 +15,7 @@ for analysis in plan.analyses:
             f"publish_{analysis}"
         input:
             parts=PARTS[analysis],
+            ready=ready,
         output:
             plan.table_files(schemas_of(analysis)),
         log:
@@ -32,6 +35,7 @@ for analysis in plan.analyses:
             tables=plan.published(
                 analysis, *(["core"] if analysis in STOCK_ANALYSES else [])
             ),
+            ready=ready,
         output:
             report(
                 directory(plan.result(f"figures/{analysis}")),
@@ -76,7 +80,8 @@ rule draw_fit_sheets:
 rule publish_exclusions:
     input:
         stocks=DATABASE,
-        parts=[part for analysis in plan.analyses for part in PARTS[analysis]],
+        parts=[*rules.standardize_stocks.input.sources, *chain(*map(PARTS.get, plan.analyses))],
+        ready=ready,
     output:
         plan.table_files([EXCLUSIONS]),
     log:
@@ -94,6 +99,7 @@ rule write_report:
     input:
         tables=[*TABLES, plan.result("tables/exclusions.parquet")],
         figures=FIGURES,
+        ready=ready,
     output:
         page=report(plan.result("report.html"), category="report"),
         provenance=plan.result("provenance.json"),

@@ -20,6 +20,7 @@ rule fit_variability:
 rule pool_variability:
     input:
         parts=expand(rules.fit_variability.output, batch=plan.batches),
+        ready=ready,
     output:
         plan.cached("variability/pooled"),
     log:

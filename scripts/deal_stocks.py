@@ -11,7 +11,7 @@ from yearclass.workflow.job import current_job
 with current_job() as job:
     dealing = job.settings(Dealing)
     for table in dealing.tables:
-        read_table(table.path, table.options)
+        read_table(table.path, table.options, table.expect)
     hands = deal(job.database(), dealing) if dealing.hands else ()
     digests = {
         name: write_bundle(Path(path), tables)

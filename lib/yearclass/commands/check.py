@@ -3,13 +3,11 @@
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import pandas as pd
 
-from yearclass.config.base import StockAnalysis, TableStudy
 from yearclass.config.root import Config
-from yearclass.database import Database, check_selection, matches
+from yearclass.database import Database, matches
 from yearclass.files.tabular import read_table
 from yearclass.report.section import counted
 from yearclass.sources.reading import read_source
@@ -17,6 +15,8 @@ from yearclass.standardize import account
 from yearclass.standardize.assemble import build_database
 from yearclass.standardize.checks.findings import MEANINGS
 from yearclass.standardize.entry import UNIT_COLUMNS
+from yearclass.workflow.deal import check_selections
+from yearclass.workflow.hands import Dealing, dealing
 
 WIDTH = 100
 MOST_LISTED = 40  # stocks that get a line each
@@ -27,12 +27,12 @@ MOST_FINDINGS = 12  # lines for one data check
 def check(config: Config) -> str:
     """Read and standardize everything that the config names. Nothing is fitted or written."""
     sections: dict[str, Iterable[str]] = {}
-    database = None
+    database, dealt = None, dealing(config)
     if config.sources:
         read = {name: read_source(source) for name, source in config.sources.items()}
         database = build_database(read, config.database)
         stocks = database.stocks[database.stocks["selected"]]
-        check_selection(stocks, config.fit_sheets or None, "fit_sheets")
+        check_selections(database, dealt)
         series = database.series[database.series["stock"].isin(stocks["stock"])]
         sections = {
             f"Sources: {len(database.stocks):,} stocks read, {len(stocks):,} selected": _table(
@@ -44,7 +44,7 @@ def check(config: Config) -> str:
             "Missing or set aside": _missing(stocks, database.exclusions),
             "Data checks": _findings(database),
         }
-    sections["Analyses"] = _analyses(config, database)
+    sections["Analyses"] = _analyses(dealt, database)
     blocks = (
         "\n".join([title, *(f"  {line}" for line in lines)])
         for title, found in sections.items()
@@ -129,31 +129,21 @@ def _findings(database: Database) -> Iterator[str]:
         yield f"`exclude_flagged` leaves out {counted(int(barred), 'stock')}."
 
 
-def _analyses(config: Config, database: Database | None) -> Iterator[str]:
-    for analysis, section in config.analyses.listed().items():
-        studies = section.items() if isinstance(section, dict) else [(None, section)]
-        for study, settings in studies:
-            key = analysis if study is None else f"{analysis}.{study}"
-            yield from _wrapped(f"{key}: {_input_of(settings, database, f'analyses.{key}.stocks')}")
-
-
-def _input_of(settings: Any, database: Database | None, key: str) -> str:
-    if isinstance(settings, TableStudy):
-        table = read_table(settings.path, settings, _words_in(dict(settings)))
-        return f"{counted(len(table), 'row')} in {settings.path.name}: {table.listed_columns()}"
-    if database is None or not isinstance(settings, StockAnalysis):
-        return "listed"
-    stocks = database.stocks
-    check_selection(stocks, settings.stocks, key)
-    chosen = stocks["selected"] & matches(stocks, settings.stocks) & stocks["excluded"].isna()
-    paired = (chosen & (stocks["pairs"] > 0)).sum()
-    return f"{counted(int(chosen.sum()), 'usable stock')}, {paired:,} with spawners and recruits"
-
-
-def _words_in(settings: dict[str, Any]) -> list[str]:
-    """A study's settings name its columns, which helps to find the table's header."""
-    values = (v if isinstance(v, list | tuple) else [v] for v in settings.values())
-    return [word for value in values for word in value if isinstance(word, str)]
+def _analyses(dealt: Dealing, database: Database | None) -> Iterator[str]:
+    for key, selection in dealt.selections.items():
+        if database and key.endswith(".stocks"):
+            stocks = database.stocks
+            chosen = stocks["selected"] & matches(stocks, selection) & stocks["excluded"].isna()
+            paired = (chosen & (stocks["pairs"] > 0)).sum()
+            yield (
+                f"{key.removeprefix('analyses.').removesuffix('.stocks')}: "
+                f"{counted(int(chosen.sum()), 'usable stock')}, "
+                f"{paired:,} with spawners and recruits"
+            )
+    for named in dealt.tables:
+        table = read_table(named.path, named.options, named.expect)
+        rows = f"{counted(len(table), 'row')} in {named.path.name}"
+        yield from _wrapped(f"{named.key}: {rows}: {table.listed_columns()}")
 
 
 def _first(lines: list[str], table: str) -> Iterator[str]:

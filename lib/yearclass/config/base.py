@@ -4,9 +4,11 @@ import glob
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+from yearclass.files.names import column_name
 
 
 class Settings(BaseModel):
@@ -40,7 +42,16 @@ InputPattern = Annotated[
     Path, AfterValidator(lambda path, info: _locate(path, info, patterns=True))
 ]
 
-Selection = list[str] | dict[str, str | list[str]]
+SheetColumn = Annotated[str, AfterValidator(column_name)]
+Selection = list[str] | dict[SheetColumn, str | list[str]]
+
+Item = TypeVar("Item")
+# A list in which repeats count once, and which may be written as a single bare name.
+Names = Annotated[
+    list[Item],
+    BeforeValidator(lambda names: [names] if isinstance(names, str) else names),
+    AfterValidator(lambda names: list(dict.fromkeys(names))),
+]
 
 
 def input_paths(value: Any) -> Iterator[Path]:

@@ -2,9 +2,9 @@
 
 from typing import Literal, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from yearclass.config.base import StockAnalysis, TableStudy
+from yearclass.config.base import Names, SheetColumn, StockAnalysis, TableStudy
 
 ModelName = Literal[
     "p1", "p2", "p3", "p4", "p5",
@@ -49,7 +49,7 @@ class InteractionStudy(StockAnalysis):
     min_years: int = Field(
         10, ge=8, description="Fewest year classes with spawners, recruits and the driver."
     )
-    models: list[ModelName] = Field(
+    models: Names[ModelName] = Field(
         list(get_args(ModelName)),
         min_length=1,
         description="Pooled (`p`), unpooled (`u`) and hierarchical (`h`) models, a job each.",
@@ -64,22 +64,12 @@ class InteractionStudy(StockAnalysis):
         description="Draws kept from each of four chains. If left out, 5,000, "
         "falling to 1,000 as regions rise from 100 to 500.",
     )
-    sensitivity: list[Sensitivity] = Field(
+    sensitivity: Names[Sensitivity] = Field(
         list(get_args(Sensitivity)),
         description="Refits under each prior, without each region, and with measurement error.",
     )
-    regress_on: list[str] = Field(
+    regress_on: Names[SheetColumn] = Field(
         ["latitude", "longitude"],
         description="Stock-table columns to regress the regional coefficients on, each alone. "
         "Numbers give a slope, text gives groups.",
     )
-
-    @field_validator("models", "sensitivity", "regress_on", mode="before")
-    @classmethod
-    def _allow_one_name(cls, names: object) -> object:
-        return [names] if isinstance(names, str) else names
-
-    @field_validator("models", "sensitivity", "regress_on")
-    @classmethod
-    def _drop_repeats(cls, names: list[str]) -> list[str]:
-        return list(dict.fromkeys(names))

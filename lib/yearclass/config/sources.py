@@ -8,6 +8,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from yearclass.config.base import InputPattern, TableOptions
+from yearclass.files.names import column_name
 
 Format = Literal[
     "table", "myers", "ram", "ices_sag", "ices_taf", "sam", "ss3", "stocksmart", "asap"
@@ -87,11 +88,12 @@ class SourceSettings(TableOptions):
     @field_validator("defaults")
     @classmethod
     def _check_defaults(cls, defaults: dict[str, str | float]) -> dict[str, str | float]:
+        defaults = {column_name(name): value for name, value in defaults.items()}
         for name in defaults:
             if name == "stock":
                 raise ValueError("an id has no default. Use `prefix`, or rename the file")
             # Any other column may be carried along, so only a near miss shows a slip.
-            close = get_close_matches(name.lower(), FIELDS, n=1, cutoff=0.88)
+            close = get_close_matches(name, FIELDS, n=1, cutoff=0.88)
             if close and name not in FIELDS:
                 raise ValueError(f"unknown column '{name}'. Did you mean '{close[0]}'?")
         return {name: checked_field(name, value) for name, value in defaults.items()}

@@ -1,4 +1,4 @@
-"""Turning a user's text into a file name."""
+"""Turning a user's text into the name of a file or a column."""
 
 import hashlib
 import re
@@ -10,3 +10,8 @@ def file_stem(name: str) -> str:
         return name
     plain = "-".join(re.findall(r"[A-Za-z0-9_]+", name))[:60] or "unnamed"
     return f"{plain}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def column_name(header: str) -> str:
+    """A stock-sheet header as the `stocks` table has it: `Ocean Basin` is `ocean_basin`."""
+    return re.sub(r"[\s_-]+", "_", header.strip().lower())

@@ -36,9 +36,10 @@ def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
         yield draft.finish()
     if undescribed and not settings.stocks:
         logging.getLogger(__name__).warning(
-            "%s: %d .dat files have no .doc and were not read: %s. List one under the source's "
+            "%d .dat files have no .doc and were not read: %s. List one under the source's "
             "`stocks` to read it.",
-            *(settings.path, len(undescribed), ", ".join(undescribed)),
+            len(undescribed),
+            ", ".join(undescribed),
         )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from yearclass.config.base import TableOptions
 from yearclass.config.sources import FIELDS, NUMBER_FIELDS, checked_field
 from yearclass.errors import InputError
+from yearclass.files.names import column_name
 from yearclass.files.numbers import MISSING, Stored, is_missing, is_number
 from yearclass.files.tabular import TextTable, read_table
 from yearclass.files.text_table import name_key
@@ -43,7 +44,7 @@ def read_stock_sheet(
     used = {table.columns[table.position(id_column)], ""}
     for name in table.columns:
         if name not in used and name_key(name) not in _KNOWN:
-            columns[name] = _carried_column(table, name, set(ids))
+            columns[column_name(name)] = _carried_column(table, name, set(ids))
     sheet: dict[str, dict[str, str | float]] = {}
     for row, stock in enumerate(ids):
         fields = {name: cell for name, cells in columns.items() if (cell := cells[row]) is not None}

@@ -14,12 +14,18 @@ def batch_of(stock: str, batches: int) -> int:
     return zlib.crc32(stock.encode()) % batches
 
 
+def check_selections(database: Database, dealing: Dealing) -> None:
+    stocks = database.stocks
+    for key, selection in dealing.selections.items():
+        among = stocks[stocks["selected"]] if key == "fit_sheets" else stocks
+        check_selection(among, selection, key)
+
+
 def deal(database: Database, dealing: Dealing) -> Iterator[Tables]:
     """The `stocks` and `series` tables of each of `dealing.hands`."""
     stocks = database.stocks
     selected = stocks[stocks["selected"]]
-    for key, selection in dealing.selections.items():
-        check_selection(selected if key == "fit_sheets" else stocks, selection, key)
+    check_selections(database, dealing)
     batch = selected["stock"].map(lambda stock: batch_of(stock, dealing.batches))
     for number in range(dealing.batches):
         yield _hand(database, selected[batch == number])

@@ -1,5 +1,6 @@
 """What the checkpoint is to deal and to check, drawn from the config."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from yearclass.config.base import (
@@ -7,15 +8,17 @@ from yearclass.config.base import (
     Settings,
     StockAnalysis,
     TableOptions,
-    input_paths,
+    TableStudy,
 )
 from yearclass.config.root import Config
 from yearclass.files.names import file_stem
 
 
 class StudyTable(Settings):
+    key: str
     path: Path
     options: TableOptions
+    expect: list[str]  # the study's settings name its columns, which helps to find the header
 
 
 class Dealing(Settings):
@@ -34,18 +37,28 @@ class Dealing(Settings):
 def dealing(config: Config) -> Dealing:
     study_hands = {}
     selections: dict[str, Selection] = {"fit_sheets": config.fit_sheets}
-    tables = []
+    tables: list[StudyTable] = []
     for analysis, section in config.analyses.listed().items():
         studies = section if isinstance(section, dict) else {None: section}
         for study, settings in studies.items():
+            key = analysis if study is None else f"{analysis}.{study}"
+            tables += _tables_in(settings, key, expect=["year"])
             if isinstance(settings, StockAnalysis):
-                key = ".".join(filter(None, ("analyses", analysis, study, "stocks")))
-                selections[key] = settings.stocks or {}
+                selections[f"analyses.{key}.stocks"] = settings.stocks or {}
                 if study is not None:
                     study_hands[f"{analysis}-{file_stem(study)}"] = settings.stocks
-            options = TableOptions.model_validate(
-                settings.model_dump(include=set(TableOptions.model_fields))
-            )
-            tables += [StudyTable(path=path, options=options) for path in input_paths(settings)]
+    if comparisons := config.analyses.comparisons:
+        selections["analyses.comparisons.by"] = {column: [] for column in comparisons.by}
     batches = config.batches if config.sources else 0
     return Dealing(batches=batches, study_hands=study_hands, selections=selections, tables=tables)
+
+
+def _tables_in(settings: Settings, key: str, expect: list[str]) -> Iterator[StudyTable]:
+    values = [it if isinstance(it, list | tuple) else [it] for it in dict(settings).values()]
+    expect = [*expect, *(word for value in values for word in value if isinstance(word, str))]
+    if isinstance(settings, TableStudy):
+        options = TableOptions(**settings.model_dump(include=set(TableOptions.model_fields)))
+        yield StudyTable(key=key, path=settings.path, options=options, expect=expect)
+    for name, value in settings:
+        if isinstance(value, Settings):
+            yield from _tables_in(value, f"{key}.{name}", expect)

@@ -1,21 +1,39 @@
 """Stock records as tables, so that a source is read once and cached."""
 
 import json
+import logging
 from dataclasses import fields, is_dataclass
+from logging.handlers import BufferingHandler
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yearclass.analyses.outcomes import Tables
+from yearclass.analyses.outcomes import Outcome, Tables
+from yearclass.config.sources import SourceSettings
 from yearclass.sources.biology import AtAge, Biology
+from yearclass.sources.reading import read_source
 from yearclass.sources.records import Stock
 
 _SERIES = ("years", "spawners", "recruits", "biomass")
 _RECORDS = {record.__name__: record for record in (AtAge, Biology)}
 
 
-def to_tables(stocks: list[Stock]) -> Tables:
+def ingest(settings: SourceSettings) -> Tables:
+    """A source's stocks, and as exclusions the reader's warnings about files that gave none."""
+    warnings, readers = BufferingHandler(capacity=1000), logging.getLogger("yearclass.sources")
+    readers.addHandler(warnings)
+    try:
+        stocks = read_source(settings)
+    finally:
+        readers.removeHandler(warnings)
+    outcome = Outcome("ingest")
+    for record in warnings.buffer:
+        outcome.exclude(None, "files_not_read", record.getMessage())
+    return _to_tables(stocks) | outcome.tables()
+
+
+def _to_tables(stocks: list[Stock]) -> Tables:
     others = [item.name for item in fields(Stock) if item.name not in _SERIES]
     about = [
         json.dumps({name: getattr(stock, name) for name in others}, default=_encode)
