@@ -86,7 +86,7 @@ def _survival_panel(
         log_scale(ax, "x")
         ax.tick_params(axis="x", which="minor", labelbottom=bool(x.max() < 10 * x.min()))
     else:
-        ax.locator_params(axis="x", nbins=3)
+        ax.locator_params(axis="x", nbins=3 if x.max() < 5000 else 2)
         ax.set_ylabel("Survivors per capita" if per_capita else "Survivors")
     ax.locator_params(axis="y", nbins=4)
 

@@ -40,9 +40,11 @@ _TABLE_1 = {
     0.5: ((14.5, 94.96), (12.33, 93.07), (11.99, 91.08)),
 }
 SIZE_SCENARIOS = tuple(
-    Scenario("independent", 0.1, 0, dispersion, error, (convexity / 100, loglog / 100))
+    Scenario(
+        "independent", 0.1, 0, dispersion, error, (round(bend / 100, 4), round(slope / 100, 4))
+    )
     for error, row in _TABLE_1.items()
-    for dispersion, (convexity, loglog) in zip((1, 4, 9), row, strict=True)
+    for dispersion, (bend, slope) in zip((1, 4, 9), row, strict=True)
 )
 POWER_SCENARIOS = (
     Scenario("ricker", 0.34, 0.001, 1, 0, (1.00, 1.00)),

@@ -49,9 +49,10 @@ def _run_series(
     prefix = f"{cohorts.series}: " if cohorts.series else ""
     if cohorts.incomplete:
         outcome.exclude(None, "incomplete_rows", prefix + cohorts.incomplete)
-    done, refusals = {}, {}
+    done = {}
+    refusals: dict[str, str] = {}
     for test in ("convexity", "loglog"):
-        row = names | {"test": test, "family": study.family, "lag": cohorts.lag}
+        row: dict[str, Any] = names | {"test": test, "family": study.family, "lag": cohorts.lag}
         used = cohorts.start > 0 if test == "loglog" else slice(None)
         data = cohorts.start[used], cohorts.end[used], study.family
         options: dict[str, Any] = {
@@ -74,7 +75,7 @@ def _run_series(
                     detail = f"{prefix}{zeros} left out of the log-log test"
                     outcome.exclude(None, "zero_start", detail)
         except Declined as refusal:
-            refusals[refusal.reason] = refusals.get(refusal.reason, refusal.detail)
+            refusals.setdefault(refusal.reason, refusal.detail)
             outcome.add("convexity_tests", row | {"status": "failed", "flags": refusal.reason})
             continue
         if result.replicates < 0.95 * study.bootstrap:

@@ -82,8 +82,10 @@ def convexity_tests(
         starts = [fits[1].coefficients @ from_line]
         if family != "quasipoisson":
             poisson = fit_family(designs[df], end, starts, "quasipoisson")
-            arch = np.r_[1e-3, np.ones(df - 1), 1e-3]
-            starts += [poisson.coefficients, level * arch, *(e @ from_line for e in lines[1:])]
+            arch = np.r_[1e-3, np.full(df - 1, 4), 1e-3]
+            late_rise = np.r_[np.full(df, 0.1), 10]
+            starts += [poisson.coefficients, level * arch, level * late_rise]
+            starts += [ends @ from_line for ends in lines[1:]]
         fits[df] = fit_family(designs[df], end, starts, family)
 
     aic = _aic(fits, end, family)

@@ -29,6 +29,6 @@ def draw_survivors(
     if family == "gamma":
         return rng.gamma(1 / dispersion, mean * dispersion, shape)
     if family == "quasipoisson":
-        return dispersion * rng.poisson(mean / dispersion, shape)
+        return dispersion * rng.poisson(mean / dispersion, shape).astype(float)
     rate = rng.gamma(1 / quadratic, mean * quadratic, shape) if quadratic > 0 else mean
     return rng.poisson(rate, shape).astype(float)

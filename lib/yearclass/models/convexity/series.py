@@ -109,7 +109,7 @@ def fit_convexity(
     if not dfs:
         raise Declined("too_few_rows", f"{len(x)} pairs support {most} df at most, not {df}")
     tests, fits, aic = convexity_tests(x[None], y[None], family, dfs, weight)
-    _require_fit(tests, y, family)
+    _require_fit(tests, spline_basis(x, dfs[-1]), y / weight)
     splines = {
         size: _spline(x, y, weight, family, size, fit, aic[size][0])
         for size, fit in fits.items()
@@ -142,8 +142,9 @@ def fit_loglog(
     if x.min() == 0:
         raise Declined("zero_start", "the log-log test needs every start to be positive")
     tests, free = loglog_tests(x[None], y[None], family, weight)
-    _require_fit(tests, y, family)
     design, quadratic = loglog_design(x), float(free.quadratic[0])
+    with np.errstate(divide="ignore"):
+        _require_fit(tests, design, np.log(y / weight))
     mean = x * weight * np.exp(design @ free.coefficients[0])
     spread = variance(family, mean, quadratic)
     dispersion = float(((y - mean) ** 2 / spread).sum() / (len(x) - 2))
@@ -180,12 +181,14 @@ def _checked(
     return x, y, weight
 
 
-def _require_fit(tests: FTests, end: Array, family: Family) -> None:
-    if tests.deviance[0] < 1e-9 * (1 if family == "gamma" else end.mean()) or np.ptp(end) == 0:
-        raise Declined("no_residual_variation", "the end is an exact function of the start")
+def _require_fit(tests: FTests, design: Array, response: Array) -> None:
+    """`response` is on the scale on which an exact fit would be linear in `design`."""
+    if np.isfinite(response).all():
+        residuals = response - design @ np.linalg.lstsq(design, response)[0]
+        if np.abs(residuals).max() <= 1e-6 * np.abs(response).max():
+            raise Declined("no_residual_variation", "the end is an exact function of the start")
     if not np.isfinite(tests.f[0]):
-        detail = "no fit was found; is the end an exact function of the start?"
-        raise Declined("not_converged", detail)
+        raise Declined("not_converged", "no maximum of the likelihood was found")
 
 
 def _single(

@@ -10,7 +10,7 @@ a minimum of 0. Smooths are centred cubic regression splines, with smoothing cho
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Literal
 
 import numpy as np
@@ -65,7 +65,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Term:
-    """A smooth of one covariate, or of a product of covariates each less its minimum over its SD."""
+    """A smooth of one covariate, or of a product of shifted and scaled ones."""
 
     factors: tuple[tuple[str, float, float], ...]  # name, shift and scale
     spline: RegressionSpline
@@ -102,7 +102,7 @@ class Structure:
     @property
     def slices(self) -> list[slice]:
         edges = np.cumsum([1 + (self.threshold is not None), *(t.spline.size for t in self.terms)])
-        return [slice(int(a), int(b)) for a, b in zip(edges[:-1], edges[1:], strict=True)]
+        return [slice(int(a), int(b)) for a, b in pairwise(edges)]
 
     @property
     def penalties(self) -> list[Penalty]:

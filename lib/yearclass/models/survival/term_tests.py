@@ -37,7 +37,7 @@ def term_tests(model: SurvivalFit) -> list[TermTest]:
         tests.append(TermTest(name, "above" if column else None, 1.0, 1, f, p, estimate, se))
     freedom = np.diag(2 * fit.influence - fit.influence @ fit.influence)
     for term, columns in zip(structure.terms, structure.slices, strict=True):
-        root = np.linalg.qr(model.design[:, columns], mode="r")
+        root = np.linalg.qr(model.design[:, columns]).R
         variances, directions = np.linalg.eigh(root @ fit.covariance[columns, columns] @ root.T)
         available = int((variances > 1e-13 * variances[-1]).sum())
         df = min(max(math.ceil(freedom[columns].sum() - 0.05), 1), available)

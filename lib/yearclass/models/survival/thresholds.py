@@ -5,10 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass.errors import Declined
+
 Array = NDArray[np.float64]
 
 # Moves each threshold up by more than rounding error, so that points on it fall below it.
 ON_THE_LINE = 1e-11
+# Memory grows with the cube of the number of rows, when lines are searched.
+MOST_ROWS = 400
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ def candidates(covariates: Array, min_share: float) -> Thresholds:
     if len(covariates) == 1:
         rows = np.unique(covariates[0], return_index=True)[1][:, None]
         weights = np.ones((len(rows), 1))
+    elif n > MOST_ROWS:
+        raise Declined("too_many_rows", f"{n} rows, and a line is sought among {MOST_ROWS} at most")
     else:
         rows = np.column_stack(np.triu_indices(n, 1))
         run, rise = covariates[:, rows[:, 1]] - covariates[:, rows[:, 0]]

@@ -12,7 +12,7 @@ WARNINGS = {
     "`series`",
     "variance_mismatch": "the residuals' spread changes with the mean, so the p-values are "
     "unreliable. Try another `family`",
-    "serial_correlation": "residuals are correlated from year to year, which neither test allows for",
+    "serial_correlation": "residuals are correlated between years, which neither test allows for",
     "mean_at_zero": "the curve touches zero at a cohort without survivors, so trust the bootstrap "
     "over the F test and the band",
     "bootstrap_failures": "more than 5% of the bootstrap series could not be fitted",
