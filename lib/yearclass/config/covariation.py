@@ -30,7 +30,7 @@ class CovariationStudy(StockAnalysis):
     max_stocks: int = Field(
         60,
         ge=2,
-        description="A larger study is not fitted: time grows with at least the cube of its stocks.",
+        description="A larger study is not fitted: time grows with the cube of its stocks.",
     )
 
     @field_validator("structures", mode="before")

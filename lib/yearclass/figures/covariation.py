@@ -63,7 +63,7 @@ def _matrix(axes: Axes, matrix: pd.DataFrame) -> None:
     order = np.argsort(np.arctan2(*vectors.T), kind="stable")
     matrix = matrix.iloc[order, order]
     image = axes.imshow(matrix, DIVERGING, vmin=-1, vmax=1, interpolation="nearest")
-    axes.figure.colorbar(image, ax=axes, shrink=0.7, ticks=[-1, 0, 1], label="Correlation")
+    axes.figure.colorbar(image, ax=axes, shrink=0.7, ticks=[-1, 0, 1])
     labels = [shorten(stock, 14) for stock in matrix.index] if len(matrix) <= MOST_NAMED else []
     size = 7 if len(labels) <= MOST_PANELS else 5
     axes.set_xticks(range(len(labels)), labels, rotation=90, fontsize=size)
@@ -98,6 +98,11 @@ def _states(study: str, structure: str, states: pd.DataFrame) -> Plot:
         band(panel, rows, "own_log_alpha", ORANGE, label="Alone")
         band(panel, rows, "log_alpha", BLUE, label="Joint")
         panel.axvline(rows["year"][rows["observed"]].min(), color=GREY, linewidth=0.7, ls="--")
+        # A hindcast's band can be so wide that it would flatten everything else.
+        known = rows["log_alpha_se"][rows["observed"]].max()
+        lines = rows[["log_alpha", "own_log_alpha"]]
+        margin = max(2 * known, 0.5)
+        panel.set_ylim(lines.min(axis=None) - margin, lines.max(axis=None) + margin)
     figure.legend(handles=axes[0].lines[:2], loc="outside upper right", ncols=2)
     figure.supxlabel("Year class", fontsize="medium")
     figure.supylabel("ln α", fontsize="medium")

@@ -112,7 +112,7 @@ def _trends(standardized: pd.DataFrame, values: pd.Series, groups: pd.DataFrame)
     stocks.set_yticks(rows, [labels[row] for row in rows], fontsize=7)
     caption = (
         f"Smoothed productivity, standardized within each stock, by {column}. Grey has no data, "
-        "and a stock with no detectable change is white throughout. "
+        "and a stock that is best fitted as constant is white throughout. "
         f"Below, the mean of each group{_group_means(means, groups)}."
     )
     if merged > 1:
@@ -147,7 +147,7 @@ def _states(by_stock: dict[str, pd.DataFrame], note: str) -> Plot:
         right.plot(rows["year"], rows["recruits"] / mean, "o", color=INK, markersize=2, mew=0)
         right.plot(rows["year"], fitted / mean, color=VERMILION, linewidth=1)
         left.set_ylabel("ln α")
-        right.set(ylabel="R ÷ mean", ylim=(0, None))
+        right.set(ylabel="R / mean", ylim=(0, None))
     figure.supxlabel("Year class", fontsize="medium")
     caption = (
         "For each stock, smoothed productivity with its 95% interval (left), and recruits as "
@@ -177,18 +177,19 @@ def _depensation(by_stock: dict[str, pd.DataFrame], note: str) -> Plot:
 
 
 def _reference_points(by_stock: dict[str, pd.DataFrame], note: str) -> Plot:
-    figure, axes = stock_panels(list(by_stock), each=2)
-    for rows, left, right in zip(by_stock.values(), axes[::2], axes[1::2], strict=True):
-        highest = rows["spawners"].max()
-        left.plot(rows["year"], rows["spawners"] / highest, color=INK, linewidth=0.8)
-        left.plot(rows["year"], rows["s_msy"] / highest, color=BLUE)
-        left.set(ylabel="S ÷ highest", ylim=(0, None))
-        right.plot(rows["year"], rows["u_msy"], color=VERMILION)
-        right.set(ylabel="u_msy", ylim=(0, 1), xlim=left.get_xlim())
+    figure, axes = stock_panels(list(by_stock))
+    for rows, panel in zip(by_stock.values(), axes, strict=True):
+        year, highest = rows["year"], rows["spawners"].max()
+        panel.plot(year, rows["spawners"] / highest, color=INK, linewidth=0.7, label="Spawners")
+        panel.plot(year, rows["s_msy"] / highest, color=BLUE, label="S_msy")
+        panel.plot(year, rows["u_msy"], "--", color=VERMILION, linewidth=1, label="u_msy")
+        panel.set_ylim(0, None)
+    figure.legend(handles=list(axes[0].lines), loc="outside upper right", ncols=3)
     figure.supxlabel("Year class", fontsize="medium")
+    figure.supylabel("Share", fontsize="medium")
     caption = (
-        "Spawners (thin, black) with S_msy (blue), and u_msy, for each year's curve. A break "
-        "marks years in which the stock could not replace itself. Stocks with no SPR or no "
-        "density dependence have no reference points, and are left out."
+        "Reference points of each year's curve. Spawners and S_msy are shares of the stock's "
+        "highest spawners, and u_msy is a share of recruits. They break off in years when the "
+        "stock could not replace itself. Stocks with no SPR or no density dependence have none."
     )
     return Plot("reference_points", figure, caption + note)

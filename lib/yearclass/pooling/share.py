@@ -1,35 +1,28 @@
-"""The share of populations for which something holds, when it is uncertain in each.
+"""The share of populations whose anomaly is negative, when each anomaly is uncertain.
 
-Each probability p_i comes from even prior odds, so p_i / (1 - p_i) is its data's likelihood ratio.
-Averaging the p_i would pull the share towards a half. Here the prior odds are estimated too:
+Each anomaly u_i was estimated alone, on a scale where its prior is N(0, 1). Averaging the
+probabilities that it is negative would pull the share towards a half, as that prior does. So the
+prior's centre is estimated from all the populations:
 
-    holds_i ~ Bernoulli(rate),   rate ~ U(0, 1),   likelihood = prod[rate p_i + (1 - rate)(1 - p_i)]
+    u_i ~ N(shift, 1),   shift ~ N(0, 1)
 
-and the answer is the posterior of mean(holds_i). Populations are taken as independent.
+which is uniform on the expected share. The answer is the posterior of mean(u_i < 0). Given the
+shift, populations are taken as independent.
 """
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.errors import Declined
 from yearclass.pooling.random_effects import Estimate
 
-RATES = (np.arange(1000) + 0.5) / 1000
 DRAWS = 4000
 
 
-def pool_share(probabilities: ArrayLike, random: np.random.Generator) -> Estimate:
-    """The posterior mean, deviation and 95% interval. There is no p-value."""
-    p = np.sort(np.asarray(probabilities, dtype=float))
-    if not len(p):
-        raise Declined("no_estimates")
-    logliks = np.array([np.log(rate * p + (1 - rate) * (1 - p)).sum() for rate in RATES])
-    weights = np.exp(logliks - logliks.max())
-    shares = np.array(
-        [
-            np.mean(random.random(len(p)) * (rate * p + (1 - rate) * (1 - p)) < rate * p)
-            for rate in random.choice(RATES, DRAWS, p=weights / weights.sum())
-        ]
-    )
+def pool_share(means: ArrayLike, sd: ArrayLike, random: np.random.Generator) -> Estimate:
+    """From each population's own posterior mean and deviation. There is no p-value."""
+    means, sd = np.asarray(means, dtype=float), np.minimum(sd, 1)
+    precision = 1 + (1 - sd**2).sum()
+    shifts = random.normal(means.sum() / precision, precision**-0.5, DRAWS)
+    shares = np.array([np.mean(random.normal(means + shift * sd**2, sd) < 0) for shift in shifts])
     low, high = np.quantile(shares, [0.025, 0.975])
     return Estimate(*map(float, (shares.mean(), shares.std(), low, high, np.nan)))

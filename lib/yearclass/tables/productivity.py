@@ -91,6 +91,8 @@ CHANGES = Schema(
         number("p_change", "Its p-value, from the exact null distribution."),
         number("anomaly", "ln alpha in the last year, less its mean over all years."),
         number("anomaly_se", "Its posterior standard deviation."),
+        number("scaled_anomaly", "The anomaly over the deviation that its random walk gives it."),
+        number("scaled_anomaly_se", "Its posterior standard deviation. Near 1, data say nothing."),
         number("p_below", "Probability that the anomaly is negative."),
     ),
     key=("stock",),

@@ -47,7 +47,8 @@ def pool_stocks(
             outcome.add("productivity_pooled", {"quantity": quantity, "k": k, **values})
 
     random = stream(seed, "productivity", "pooled", "share_below")
-    add("share_below", len(changes), lambda: pool_share(changes["p_below"], random))
+    means, sd = changes["scaled_anomaly"], changes["scaled_anomaly_se"]
+    add("share_below", len(changes), lambda: pool_share(means, sd, random))
     trends = trends[trends["status"] == "ok"]
     add(
         "trend",

@@ -58,6 +58,7 @@ def _analyse(outcome: Outcome, stock: StockData, settings: ProductivitySettings,
 
     level, spectrum = fits["level_a"], LevelSpectrum(calendar)
     anomaly, random = spectrum.anomaly(), stream(seed, "productivity", stock.id)
+    scaled = spectrum.anomaly(scaled=True)
     ratio = max(2 * (level.loglik - fits["constant"].loglik), 0)
     change = {
         "last_year": calendar.years[-1],
@@ -65,6 +66,8 @@ def _analyse(outcome: Outcome, stock: StockData, settings: ProductivitySettings,
         "p_change": spectrum.change_p(settings.null_replicates, random),
         "anomaly": anomaly.estimate,
         "anomaly_se": anomaly.se,
+        "scaled_anomaly": scaled.estimate,
+        "scaled_anomaly_se": scaled.se,
         "p_below": anomaly.p_negative,
     }
     outcome.add("productivity_changes", {**names, **change})

@@ -73,8 +73,11 @@ class LevelSpectrum:
         deviance = df * np.log(squares) + self._log_det + np.log(information)
         return _average(slopes, squares / df / information, deviance, df)
 
-    def anomaly(self) -> Averaged:
-        """ln alpha in the last year, less its mean over all years."""
+    def anomaly(self, scaled: bool = False) -> Averaged:
+        """ln alpha in the last year, less its mean over all years.
+
+        `scaled` divides it by the deviation that the random walk alone would give it.
+        """
         weights = np.full(len(self._walk), -1 / len(self._walk))
         weights[-1] += 1
         with_walk = self._walk @ weights
@@ -82,7 +85,12 @@ class LevelSpectrum:
         squares = self._precision @ self._y**2
         means = SHARES * (self._precision @ (with_data * self._y))
         left = SHARES * (weights @ with_walk) - SHARES**2 * (self._precision @ with_data**2)
-        return _average(means, left * squares / df, df * np.log(squares) + self._log_det, df)
+        variances, deviance = left * squares / df, df * np.log(squares) + self._log_det
+        if scaled:
+            unaided = np.where(SHARES, SHARES, 1) * (weights @ with_walk) * squares / df
+            # The scale cancels from this ratio, so its spread has none of Student's inflation.
+            means, variances = means / np.sqrt(unaided), variances / unaided * (df - 2) / df
+        return _average(means, variances, deviance, df)
 
     def _ratios(self, squares: Floats) -> Floats:
         """An increasing function of the likelihood ratio of each row, which is 0 at no change."""

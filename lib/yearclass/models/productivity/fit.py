@@ -21,7 +21,7 @@ from yearclass.numerics.kalman.filter import (
     workspace,
 )
 from yearclass.numerics.kalman.search import maximize
-from yearclass.numerics.kalman.states import estimate_states
+from yearclass.numerics.kalman.states import States
 
 # A variance below this share of the total is what rounding leaves of zero.
 ROUNDING = 1e-12
@@ -113,15 +113,15 @@ def evaluate(calendar: Calendar, model: str, problem: Problem, point: Floats) ->
     family, loading, columns = problem[:3]
     system = system_at(family, point)
     loglik, scale = profile(system, *problem[1:])
-    states = estimate_states(system, loading, columns)
+    states = States(system, loading, columns)
     # Weights on the two states and the diffuse coefficients. a is log survival at S = 0.
     of_a, of_beta = np.zeros((2, len(columns), columns.shape[1] + 1))
     of_a[:, 0], of_a[:, 2:] = 1, columns[:, :-1]
-    slopes = [1, 3] if family == WALK else [3]
-    of_a[:, slopes], of_beta[:, slopes] = calendar.scaled_origin, -1 / calendar.spread
-    log_alpha, log_alpha_variance = states.smoothed.of(of_a)
-    filtered, filtered_variance = states.filtered.of(of_a)
-    beta, beta_variance = states.smoothed.of(of_beta)
+    for slope in (1, 3) if family == WALK else (3,):
+        of_a[:, slope], of_beta[:, slope] = calendar.scaled_origin, -1 / calendar.spread
+    log_alpha, log_alpha_variance = states.smoothed(of_a)
+    filtered, filtered_variance = states.filtered(of_a)
+    beta, beta_variance = states.smoothed(of_beta)
     parameters = _parameters(calendar, model, system, point, scale)
     # What does not move is made exactly flat, so that rounding is never read as a trend.
     if not parameters.var_b:
@@ -143,8 +143,8 @@ def evaluate(calendar: Calendar, model: str, problem: Problem, point: Floats) ->
         filtered_se=np.sqrt(scale * filtered_variance),
         beta=beta,
         beta_se=np.sqrt(scale * beta_variance),
-        errors=states.errors,
-        error_variances=scale * states.error_variances,
+        errors=states.errors[0],
+        error_variances=scale * states.errors[1],
         flags=_flags(model, parameters, beta),
     )
 

@@ -10,7 +10,7 @@ from yearclass.models.curves.scores import FEWEST_TRAINING_PAIRS
 from yearclass.models.productivity.fit import best_point, problem_for
 from yearclass.models.productivity.series import Calendar, independent
 from yearclass.numerics.kalman.filter import WALK, Floats, profile, system_at
-from yearclass.numerics.kalman.states import last_error
+from yearclass.numerics.kalman.states import States
 
 
 @dataclass(frozen=True)
@@ -72,5 +72,5 @@ def _forecast(calendar: Calendar, model: str, row: int) -> tuple[float, float]:
     system = system_at(WALK, best_point(past, model, training))
     scale = profile(system, *training[1:])[1]
     known = calendar.through(row)
-    error, variance = last_error(system, known.scaled_spawners, known.columns())
+    error, variance = States(system, known.scaled_spawners, known.columns()).errors[:, -1]
     return error, np.sqrt(scale * variance)

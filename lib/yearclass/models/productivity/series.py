@@ -1,9 +1,11 @@
 """One stock's log survival, laid out on the calendar for the Kalman filter."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.linalg.lapack import dgeqrf
 
 from yearclass.errors import Declined
 from yearclass.models.curves.fit import checked_series
@@ -37,7 +39,7 @@ class Calendar:
     def columns(self, *more: Floats) -> Floats:
         """The intercept, the scaled spawners, any more regressors, and log survival."""
         ones = np.ones(len(self.years))
-        return np.column_stack([ones, self.scaled_spawners, *more, self.log_survival])
+        return np.array([ones, self.scaled_spawners, *more, self.log_survival]).T.copy()
 
     def through(self, last: int) -> "Calendar":
         """The years up to this row, on the same scale."""
@@ -49,10 +51,13 @@ class Calendar:
 def on_calendar(years: ArrayLike, spawners: ArrayLike, recruits: ArrayLike) -> Calendar:
     series = checked_series(years, spawners, recruits)
     rows = (series.years - series.years[0]).astype(int)
-    centre, spread = float(series.spawners.mean()), float(series.spawners.std())
+    centre = float(series.spawners.sum() / len(rows))
+    deviations = series.spawners - centre
+    spread = math.sqrt(deviations @ deviations / len(rows))
     values = np.full((2, rows[-1] + 1), np.nan)
     values[:, rows] = series.spawners, series.log_survival
-    scaled = np.nan_to_num((values[0] - centre) / spread)
+    scaled = np.zeros(rows[-1] + 1)
+    scaled[rows] = deviations / spread
     every_year = int(series.years[0]) + np.arange(len(scaled))
     calendar = Calendar(every_year, values[0], values[1], scaled, centre, spread)
     if not independent(calendar.columns()[rows]):
@@ -62,5 +67,5 @@ def on_calendar(years: ArrayLike, spawners: ArrayLike, recruits: ArrayLike) -> C
 
 def independent(columns: Floats) -> bool:
     """Whether no column is a combination of the others."""
-    left = np.abs(np.linalg.qr(columns, mode="r").diagonal())
-    return bool((left > COLLINEAR * np.maximum(np.linalg.norm(columns, axis=0), 1)).all())
+    left = dgeqrf(columns)[0].diagonal() ** 2
+    return bool((left > COLLINEAR**2 * np.maximum((columns**2).sum(axis=0), 1)).all())

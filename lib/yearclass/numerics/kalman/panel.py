@@ -37,6 +37,7 @@ class Panel:
     def __init__(self, y: Floats, x: Floats) -> None:
         self.times, self.size = y.shape
         time, series = np.nonzero(~np.isnan(y))
+        self.count = len(series)
         self._series = np.ascontiguousarray(series)
         self._bounds = np.searchsorted(time, np.arange(self.times + 1))
         self._dummies = np.eye(self.size)[series]
@@ -51,9 +52,9 @@ class Panel:
         if run is None:
             return None
         loglik, _, by_noise = run
-        behind, size = self._work[-1][1:], self.size
-        scores = behind[:, :, size:]
-        by_steps = (scores @ scores.swapaxes(1, 2) - behind[:, :, :size]).sum(axis=0)
+        behind, size = self._work[-1][:, 1:], self.size
+        scores = behind[:, :, size:].reshape(size, -1)
+        by_steps = scores @ scores.T - (np.ones(self.times - 1) @ behind)[:, :size]
         return Score(loglik, by_steps / 2, by_noise)
 
     def smallest_variance(self, steps: Floats, noise: Floats) -> float:
@@ -70,7 +71,7 @@ class Panel:
         run = self._run(steps, noise, columns, np.zeros_like(self._first), work)
         if run is None:
             raise np.linalg.LinAlgError("the covariance of the data is singular")
-        whiten, ahead, behind = run[1], work[-2], work[-1]
+        whiten, ahead, behind = run[1], work[-2], work[-1].swapaxes(0, 1)
         covariance = ahead[:, :, :size]
         weights = np.column_stack([np.eye(size), np.diag(at), np.zeros(size)])
         effects = (ahead[:, :, size:] - weights) @ whiten + covariance @ behind[:, :, size:]
@@ -80,8 +81,9 @@ class Panel:
 
     def _workspace(self, columns: Floats) -> tuple[Floats, ...]:
         count, width = len(columns), self.size + columns.shape[1]
-        by_time = (np.empty((self.times, self.size, width)) for _ in range(2))
-        return np.empty((count, width)), np.empty(count), *by_time
+        ahead = np.empty((self.times, self.size, width))
+        behind = np.empty((self.size, self.times, width))
+        return np.empty((count, width)), np.empty(count), ahead, behind
 
     def _run(
         self,
@@ -182,7 +184,7 @@ def _backward(
     by_noise: Floats,
 ) -> None:
     """Fill `behind` with the smoother's [N | r of each whitened column] at each time."""
-    times, size, width = behind.shape
+    size, times, width = behind.shape
     state, gain, pulled = np.zeros((size, width)), np.zeros(size), np.zeros(width)
     for t in range(times - 1, -1, -1):
         for n in range(bounds[t + 1] - 1, bounds[t] - 1, -1):
@@ -210,4 +212,4 @@ def _backward(
             by_noise[own] += (squares - information) / 2
         for i in range(size):
             for j in range(width):
-                behind[t, i, j] = state[i, j]
+                behind[i, t, j] = state[i, j]

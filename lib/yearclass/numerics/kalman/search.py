@@ -11,6 +11,7 @@ from yearclass.numerics.kalman.filter import Floats, Problem, climb, fill_loglik
 
 # A variance is set to zero if that costs less log likelihood than this.
 NEGLIGIBLE = 1e-7
+SIMPLEXES = tuple(size * np.eye(6, 3, -1) for size in (0.9, 0.03))
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Grid:
 
 
 def maximize(problem: Problem, grids: Sequence[Grid]) -> tuple[float, Floats]:
-    """The highest log likelihood, and its point. A variance that belongs at zero is exactly zero."""
+    """The highest log likelihood, and its point. A variance on the boundary is exactly zero."""
     # The origin has no signal at all. It comes first, so that it wins a tie.
     point = np.zeros(3)
     best = loglik_at(problem, point)
@@ -49,8 +50,8 @@ def maximize(problem: Problem, grids: Sequence[Grid]) -> tuple[float, Floats]:
 def _refine(problem: Problem, start: Floats, steps: Floats, free: int) -> tuple[float, Floats]:
     point, values = start, np.empty(free + 1)
     # A simplex can stall astride a peak, so it is started again, smaller, from where it stops.
-    for size in (0.9, 0.07):
-        simplex = point + np.eye(free + 3, 3, -1) * (size * steps)
+    for shape in SIMPLEXES:
+        simplex = point + shape[: free + 3] * steps
         best = climb(problem, simplex, values)
         value, point = values[best], simplex[best]
     for axis in range(min(free, 2)):

@@ -1,132 +1,124 @@
-"""Predictions, and filtered and smoothed states, of the system in `filter`."""
+"""Predictions, and filtered and smoothed states, of the system in `filter`.
 
-from dataclasses import dataclass
+A row of `weights` (time, 2 + m) names a combination of the two states u and the m coefficients d.
+Each result is (2, time): the mean, and the variance in the system's own scale. One-step errors and
+filtered values are NaN until the data so far identify d.
+"""
 
 import numpy as np
 
 from yearclass.numerics.compiled import compiled
-from yearclass.numerics.kalman.filter import VARIANCE, Floats, System, run_filter, workspace
+from yearclass.numerics.kalman.filter import Floats, System, run_filter, workspace
 
-# The rows of x seen so far identify d once their scaled determinant passes this.
+# A coefficient is identified once this share of its column's information is its own.
 IDENTIFIED = 1e-11
 
 
-@dataclass(frozen=True)
-class Moments:
-    """The mean (time, 2 + m) and covariance (time, 2 + m, 2 + m) of u and d together."""
-
-    mean: Floats
-    covariance: Floats
-
-    def of(self, weights: Floats) -> tuple[Floats, Floats]:
-        """The mean and variance at each time of a combination, given as (time, 2 + m)."""
-        variance = np.einsum("ti,tij,tj->t", weights, self.covariance, weights)
-        return (weights * self.mean).sum(axis=1), np.maximum(variance, 0)
-
-
-@dataclass(frozen=True)
 class States:
-    """Filtered states and one-step errors are NaN until the data so far identify d."""
+    def __init__(self, system: System, loading: Floats, columns: Floats) -> None:
+        times, width = columns.shape
+        self._system, self._loading = system, loading
+        self._trace, self._means, _ = workspace(columns)
+        run_filter(system, loading, columns, self._trace, self._means)
+        self._precision, self.errors = np.empty(times), np.empty((2, times))
+        self._reduced = np.zeros((times + 1, width, width))
+        _regress(columns, self._trace, self._means, self._precision, self._reduced, self.errors)
 
-    filtered: Moments
-    smoothed: Moments
-    errors: Floats
-    error_variances: Floats
+    def filtered(self, weights: Floats) -> Floats:
+        return self._combine(weights, smoothed=False)
 
+    def smoothed(self, weights: Floats) -> Floats:
+        return self._combine(weights, smoothed=True)
 
-def estimate_states(system: System, loading: Floats, columns: Floats) -> States:
-    """Variances are in the system's own scale."""
-    trace, means, _ = workspace(columns)
-    run_filter(system, loading, columns, trace, means)
-    innovations, seen = means[:-1, 2], ~np.isnan(columns[:, -1])
-    precision = np.divide(1, trace[:, VARIANCE], out=np.zeros(len(seen)), where=seen)
-    coefficients, covariance = _running_regression(innovations, precision)
-
-    before = innovations[1:, :-1]
-    errors, variances = np.full((2, len(seen)), np.nan)
-    errors[1:] = innovations[1:, -1] - (before * coefficients[:-1]).sum(axis=1)
-    variances[1:] = trace[1:, VARIANCE] + np.einsum("ti,tij,tj->t", before, covariance[:-1], before)
-    errors[~seen] = variances[~seen] = np.nan
-
-    predicted = trace[:, [[0, 1], [1, 2]]]
-    across = predicted[:, 0] + loading[:, None] * predicted[:, 1]
-    gain = across * precision[:, None]
-    filtered = _joint(
-        means[:-1, :2] + gain[:, :, None] * innovations[:, None],
-        predicted - gain[:, :, None] * across[:, None],
-        coefficients,
-        covariance,
-    )
-    scores, information = np.zeros_like(means[:-1, :2]), np.zeros_like(predicted)
-    _run_backward(system, loading, innovations.copy(), precision, gain, scores, information)
-    smoothed = _joint(
-        means[:-1, :2] + predicted @ scores,
-        predicted - predicted @ information @ predicted,
-        coefficients[-1:],
-        covariance[-1:],
-    )
-    return States(filtered, smoothed, errors, variances)
+    def _combine(self, weights: Floats, smoothed: bool) -> Floats:
+        found = np.empty_like(self.errors)
+        run = self._trace, self._means, self._precision, self._reduced
+        _run_backward(self._system, self._loading, *run, weights, smoothed, found)
+        return found
 
 
-def last_error(system: System, loading: Floats, columns: Floats) -> tuple[float, float]:
-    """The last of `States.errors` and its variance, without the cost of the rest."""
-    trace, means, _ = workspace(columns)
-    run_filter(system, loading, columns, trace, means)
-    past, last = means[:-2, 2], means[-2, 2]
-    normal = past.T @ (past / trace[:-1, VARIANCE, None])
-    weights = np.linalg.solve(normal[:-1, :-1], last[:-1])
-    return last[-1] - weights @ normal[:-1, -1], trace[-1, VARIANCE] + weights @ last[:-1]
+@compiled
+def _regress(
+    columns: Floats,
+    trace: Floats,
+    means: Floats,
+    precision: Floats,
+    reduced: Floats,
+    errors: Floats,
+) -> None:
+    """Fill `reduced[t]` with the eliminated normal equations for d from the times before t."""
+    times, width = columns.shape
+    normal, effects = np.zeros((width, width)), np.zeros(width)
+    for t in range(times):
+        seen = not np.isnan(columns[t, width - 1])
+        precision[t] = 1 / trace[t, 3] if seen else 0.0
+        for i in range(width):
+            effects[i] = means[t, 2, i]
+            for j in range(i, width):
+                normal[i, j] += precision[t] * means[t, 2, i] * means[t, 2, j]
+                reduced[t + 1, i, j] = normal[i, j]
+        error, variance = _integrate(reduced, t, effects, trace[t, 3])
+        errors[0, t], errors[1, t] = (error, variance) if seen else (np.nan, np.nan)
+        for k in range(width - 1):
+            pivot = reduced[t + 1, k, k]
+            if t + 1 < times and not pivot > IDENTIFIED * normal[k, k]:
+                reduced[t + 1, k, k] = 0.0
+            for i in range(k + 1, width):
+                for j in range(i, width):
+                    reduced[t + 1, i, j] -= reduced[t + 1, k, i] * reduced[t + 1, k, j] / pivot
 
 
-def _running_regression(innovations: Floats, precision: Floats) -> tuple[Floats, Floats]:
-    """The estimate of d, and its covariance, from the data up to each time."""
-    normal = np.cumsum(innovations[:, :, None] * (innovations * precision[:, None])[:, None], 0)
-    gram = normal[:, :-1, :-1]
-    known = np.linalg.det(gram) > IDENTIFIED * np.einsum("tii->ti", gram).prod(axis=1)
-    known[-1] = True
-    covariance = np.full_like(gram, np.nan)
-    covariance[known] = np.linalg.inv(gram[known])
-    return (covariance @ normal[:, :-1, -1:])[:, :, 0], covariance
-
-
-def _joint(states: Floats, given_d: Floats, coefficients: Floats, covariance: Floats) -> Moments:
-    """Integrate d out of states that were found for each column."""
-    times, _, width = states.shape
-    slopes = np.zeros((times, width + 1, width - 1))
-    slopes[:, :2], slopes[:, 2:] = -states[:, :, :-1], np.eye(width - 1)
-    mean = (slopes @ coefficients[:, :, None])[:, :, 0]
-    mean[:, :2] += states[:, :, -1]
-    joint = slopes @ covariance @ slopes.swapaxes(1, 2)
-    joint[:, :2, :2] += given_d
-    return Moments(mean, joint)
+@compiled
+def _integrate(reduced: Floats, t: int, effects: Floats, variance: float) -> tuple[float, float]:
+    """Integrate d out of a quantity that was found for each column, with this variance given d."""
+    width = len(effects)
+    for k in range(width - 1):
+        if not reduced[t, k, k] > 0:
+            return np.nan, np.nan
+        share = effects[k] / reduced[t, k, k]
+        variance += share * effects[k]
+        for j in range(k + 1, width):
+            effects[j] -= share * reduced[t, k, j]
+    return effects[width - 1], variance if variance > 0 else 0.0
 
 
 @compiled
 def _run_backward(
     system: System,
     loading: Floats,
-    innovations: Floats,
+    trace: Floats,
+    means: Floats,
     precision: Floats,
-    gain: Floats,
-    scores: Floats,
-    information: Floats,
+    reduced: Floats,
+    weights: Floats,
+    smoothed: bool,
+    found: Floats,
 ) -> None:
-    """Fill the smoother's r for each column, and its N (Durbin and Koopman 2001, section 4.3)."""
-    t11, t12, t22 = system[1], system[2], system[3]
-    times, width = innovations.shape
+    """The smoother's r for each column, and its N (Durbin and Koopman 2001, section 4.3).
+
+    A filtered value is the smoothed value of a series that ends there, so it forgets r and N.
+    """
+    t11, t12, t22 = (system[1], system[2], system[3]) if smoothed else (0.0, 0.0, 0.0)
+    times, width = len(precision), means.shape[2]
+    scores, effects = np.zeros((2, width)), np.zeros(width)
     n11 = n12 = n22 = 0.0
     for t in range(times - 1, -1, -1):
-        z, f = loading[t], precision[t]
-        k1, k2 = t11 * gain[t, 0] + t12 * gain[t, 1], t22 * gain[t, 1]
+        z, f, p11, p12, p22 = loading[t], precision[t], trace[t, 0], trace[t, 1], trace[t, 2]
+        g1, g2 = f * (p11 + z * p12), f * (p12 + z * p22)
+        k1, k2 = t11 * g1 + t12 * g2, t22 * g2
         l11, l12, l21, l22 = t11 - k1, t12 - k1 * z, -k2, t22 - k2 * z
-        for j in range(width):
-            r1 = scores[t + 1, 0, j] if t + 1 < times else 0.0
-            r2 = scores[t + 1, 1, j] if t + 1 < times else 0.0
-            scores[t, 0, j] = f * innovations[t, j] + l11 * r1 + l21 * r2
-            scores[t, 1, j] = f * z * innovations[t, j] + l12 * r1 + l22 * r2
         a1, a2 = n11 * l11 + n12 * l21, n12 * l11 + n22 * l21
         b1, b2 = n11 * l12 + n12 * l22, n12 * l12 + n22 * l22
         n11, n12 = f + l11 * a1 + l21 * a2, f * z + l11 * b1 + l21 * b2
         n22 = f * z * z + l12 * b1 + l22 * b2
-        information[t, 0, 0], information[t, 1, 1] = n11, n22
-        information[t, 0, 1] = information[t, 1, 0] = n12
+        w1, w2 = weights[t, 0], weights[t, 1]
+        c1, c2 = p11 * w1 + p12 * w2, p12 * w1 + p22 * w2
+        for j in range(width):
+            r1, r2, news = scores[0, j], scores[1, j], f * means[t, 2, j]
+            r1, r2 = news + l11 * r1 + l21 * r2, z * news + l12 * r1 + l22 * r2
+            scores[0, j], scores[1, j] = r1, r2
+            effects[j] = w1 * means[t, 0, j] + w2 * means[t, 1, j] + c1 * r1 + c2 * r2
+            effects[j] -= weights[t, 2 + j] if j < width - 1 else 0.0
+        given_d = w1 * c1 + w2 * c2 - (n11 * c1 * c1 + 2 * n12 * c1 * c2 + n22 * c2 * c2)
+        known = times if smoothed else t + 1
+        found[0, t], found[1, t] = _integrate(reduced, known, effects, given_d)

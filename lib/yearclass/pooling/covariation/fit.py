@@ -154,4 +154,5 @@ def _limits(surface: Surface, best: Summit) -> tuple[Limits, Limits]:
     rho[1:] = np.where(np.isnan(rho[1:]), surface.structure.bounds[size], rho[1:])
     if isinstance(surface.structure, Exchangeable) or rho[0] == 0:
         return Limits(*rho.tolist()), Limits()
+    rho *= surface.structure.highest_rho(best.point[size + 1])
     return Limits(*rho.tolist()), Limits(*np.exp(profile(size + 1, 0.5)).tolist())

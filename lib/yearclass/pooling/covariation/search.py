@@ -6,12 +6,13 @@ import numpy as np
 from scipy.optimize import Bounds as Box
 from scipy.optimize import minimize
 
+from yearclass.numerics.bfgs import descend
 from yearclass.numerics.kalman.filter import Floats
 from yearclass.numerics.kalman.panel import Panel
 from yearclass.pooling.covariation.structures import FREE, Bounds, Structure
 
-# The least relative gain of a step at which a climb goes on.
-ROUGH, EXACT = 1e-9, 1e-14
+# About the least gain in log likelihood for which a climb takes another step.
+ROUGH, EXACT = 5e-6, 1e-12
 MOST_STEPS = 3000
 SINGULAR = 1e10
 CHI_SQUARED_95 = 3.841459
@@ -48,17 +49,22 @@ class Surface:
     def climb(self, start: Floats, tolerance: float, bounds: Bounds | None = None) -> Summit:
         """The log likelihood is -inf if the climb ends on a spike."""
         low, high = np.transpose((bounds or self.structure.bounds) + [FREE] * self.panel.size)
-        found = minimize(
-            self.descent,
-            start,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=Box(low, high) if np.isfinite(low).any() else None,
-            options={"ftol": tolerance, "gtol": 1e-6, "maxiter": MOST_STEPS, "maxcor": 10},
-        )
-        sound = self.panel.smallest_variance(*self.variances(found.x)) > SPIKE
-        slope = np.clip(found.x - found.jac, low, high) - found.x
-        return Summit(-found.fun if sound else -np.inf, found.x, bool(np.abs(slope).max() < 0.05))
+        if np.isfinite(low).any():
+            options = {"ftol": tolerance / self.panel.count, "gtol": 1e-6, "maxiter": MOST_STEPS}
+            found = minimize(
+                self.descent,
+                start,
+                jac=True,
+                method="L-BFGS-B",
+                bounds=Box(low, high),
+                options=options,
+            )
+            value, point, gradient = found.fun, found.x, found.jac
+        else:
+            value, point, gradient = descend(self.descent, start, 30 * tolerance, MOST_STEPS)
+        sound = self.panel.smallest_variance(*self.variances(point)) > SPIKE
+        slope = np.clip(point - gradient, low, high) - point
+        return Summit(-value if sound else -np.inf, point, bool(np.abs(slope).max() < 0.05))
 
     def limit(self, best: Summit, index: int, step: float) -> float:
         """A 95% profile limit of one parameter, sought in these steps. NaN if it meets a bound."""

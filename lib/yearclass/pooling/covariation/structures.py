@@ -101,6 +101,11 @@ class Decaying(Scaled):
                 slope = (slope + decay * (vectors[:, 0] @ slope @ vectors[:, 0])) / excess
         return np.eye(self.size) + shape[0] * decay, [decay, shape[0] * slope]
 
+    def highest_rho(self, log_range: float) -> float:
+        """The correlation at 0 km when the first parameter is 1: less, if the curve was shrunk."""
+        decay = np.exp(-((self._distances / np.exp(log_range)) ** self._power)) * self._pairs
+        return float(1 / max(1, -np.linalg.eigvalsh(decay)[0]))
+
 
 class Factors:
     """The loadings row by row and then, unless they are square, each stock's own deviation."""
