@@ -6,14 +6,17 @@ With no --configfile this runs the demo in config/config.yaml, on simulated data
 
 include: "rules/common.smk"
 include: "rules/database.smk"
-
-
-for path in sorted(Path(workflow.basedir, "rules").glob("*.smk")):
-    if path.stem not in ("common", "database", "publish"):
-
-        include: str(path)
-
-
+include: "rules/curves.smk"
+include: "rules/variability.smk"
+include: "rules/productivity.smk"
+include: "rules/covariation.smk"
+include: "rules/interactions.smk"
+include: "rules/reproductive_rate.smk"
+include: "rules/comparisons.smk"
+include: "rules/convexity.smk"
+include: "rules/survival.smk"
+include: "rules/forecast.smk"
+include: "rules/hatching.smk"
 include: "rules/publish.smk"
 
 

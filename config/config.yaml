@@ -41,6 +41,8 @@ analyses:
       end: age1
       lag: 1 # the cohort is counted again a year later
       series: area # tested one by one, then together
+      df: 2 # leave out to choose by AIC
+      bootstrap: 499
   survival: # does the environment change the density dependence?
     pollock:
       path: ../results/demo/stages.csv
@@ -50,6 +52,7 @@ analyses:
       threshold: [sst, wind]
       later_stages:
         - {response: log_winter_survival, density: log_age0, smooths: [predators]}
+      holdout: [2017, 2018, 2019] # predicted, not fitted
   forecast: # recruitment from a juvenile survey
     pollock:
       path: ../results/demo/juvenile_surveys.csv # a row per calendar year

@@ -22,7 +22,7 @@ rule fit_convexity:
 # The size and power studies. They run only when asked for by name.
 rule convexity_power:
     output:
-        plan.table_files([CONVEXITY_POWER], "studies"),
+        plan.table_files([CONVEXITY_POWER], "simulations"),
     log:
         plan.logged("convexity_power"),
     conda:

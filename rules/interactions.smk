@@ -1,5 +1,4 @@
-def interaction_models(study):
-    return plan.studies("interactions")[study].models
+INTERACTIONS = plan.studies("interactions")
 
 
 rule fit_interaction_model:
@@ -30,7 +29,7 @@ rule review_interactions:
         parts=lambda wildcards: expand(
             rules.fit_interaction_model.output[0],
             study=wildcards.study,
-            model=interaction_models(wildcards.study),
+            model=INTERACTIONS[wildcards.study].models,
         ),
     output:
         plan.cached("interactions/{study}"),
@@ -48,11 +47,11 @@ rule review_interactions:
 
 
 PARTS["interactions"] = expand(
-    rules.review_interactions.output, study=list(plan.studies("interactions"))
+    rules.review_interactions.output, study=INTERACTIONS
 )
-for study in plan.studies("interactions"):
+for study in INTERACTIONS:
     EXTRAS += expand(
         rules.fit_interaction_model.output.draws,
         study=study,
-        model=interaction_models(study),
+        model=INTERACTIONS[study].models,
     )

@@ -1,10 +1,10 @@
-def database_if_needed(wildcards):
-    return [] if plan.studies("survival")[wildcards.study].stock is None else DATABASE
-
-
 rule fit_survival:
     input:
-        stocks=database_if_needed,
+        stocks=lambda wildcards: (
+            dealt("survival")(wildcards)
+            if plan.studies("survival")[wildcards.study].stock
+            else []
+        ),
         ready=ready,
     output:
         plan.cached("survival/{study}"),

@@ -11,6 +11,7 @@ from pydantic_core import to_jsonable_python
 
 from yearclass.config.root import Config
 from yearclass.tables.catalog import ANALYSES, schemas_of
+from yearclass.tables.convexity import POWER
 from yearclass.tables.core import EXCLUSIONS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -95,7 +96,12 @@ def config_lines(model, path):
 
 def table_lines():
     groups = {"The database": (*schemas_of("core"), EXCLUSIONS)}
-    for title, schemas in (groups | {name: schemas_of(name) for name in ANALYSES}).items():
+    groups |= {name: schemas_of(name) for name in ANALYSES}
+    groups["Simulation studies, in `results/simulations`"] = (
+        *schemas_of("productivity_recovery"),
+        POWER,
+    )
+    for title, schemas in groups.items():
         yield f"\n## {title}"
         for schema in schemas:
             yield f"\n### `{schema.name}`\n\n{schema.description} Key: {', '.join(schema.key)}.\n"

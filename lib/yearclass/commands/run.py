@@ -11,6 +11,7 @@ from yearclass.home import HOME
 from yearclass.workflow.startup import open_config
 
 PROFILES = HOME / "config/profiles"
+TALKATIVE = {"-n", "-np", "--dry-run", "--dryrun", "--verbose"}
 
 
 def run(config_path: Path, options: list[str]) -> NoReturn:
@@ -23,6 +24,8 @@ def run(config_path: Path, options: list[str]) -> NoReturn:
         command += ["--directory", str(config.results_folder.parent)]
     if not any(option.startswith("--profile") for option in options):
         command += ["--profile", str(PROFILES / "local")]
+    if not TALKATIVE & set(options):
+        command += ["--quiet", "rules", "host"]  # progress, without each job's list of files
     # Last of ours, because it takes one value: the user's targets can follow it.
     command += ["--snakefile", str(HOME / "Snakefile"), *options]
     # Jobs call `python`, which must be this one even if its environment is not activated.

@@ -109,6 +109,7 @@ class Config(DatabaseSettings):
     def _needs_sources(self) -> Self:
         listed = self.analyses.listed()
         needing = [name for name in STOCK_ANALYSES if name in listed]
+        needing += ["survival" for study in self.analyses.survival.values() if study.stock]
         needing += ["fit_sheets"] if self.fit_sheets else []
         if needing and not self.sources:
             raise ValueError(f"`{needing[0]}` needs stocks. Add a `sources:` section")

@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
+from matplotlib.transforms import Bbox
+
 from yearclass.figures.style import GREY, Plot
 from yearclass.files.atomic import atomic, remove
 from yearclass.files.names import file_stem
@@ -29,14 +31,15 @@ def save_plots(plots: Iterable[Plot], folder: Path, simulated: bool) -> None:
 def _save(plot: Plot, stem: Path, simulated: bool) -> None:
     figure = plot.figure
     figure.set_dpi(DOTS_PER_INCH)  # text is measured at this resolution
-    if simulated:
-        strip = STAMP_INCHES / figure.get_figheight()
-        figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
-        figure.text(0.995, strip / 2, "Simulated data", ha="right", va="center", color=GREY)
     # Lay out once. Left on, the engine would draw the whole figure again before each save.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-        figure.set_layout_engine("none")
         figure.set_layout_engine(None)
-    figure.savefig(stem.with_suffix(".png"), dpi=DOTS_PER_INCH)
-    figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
+    page = None
+    if simulated:
+        # In a strip added below the figure, where it can cover nothing.
+        width, height = figure.get_size_inches()
+        page = Bbox([[0, -STAMP_INCHES], [width, height]])
+        figure.text(0.995, -0.8 * STAMP_INCHES / height, "Simulated data", ha="right", color=GREY)
+    figure.savefig(stem.with_suffix(".png"), bbox_inches=page, dpi=DOTS_PER_INCH)
+    figure.savefig(stem.with_suffix(".pdf"), bbox_inches=page, metadata={"CreationDate": None})

@@ -83,8 +83,6 @@ def _forest(pooled: pd.DataFrame) -> Plot:
     axes[0].get_yticklabels()[-1].set(style="normal", weight="bold")
     axes[0].set_ylim(bottom + 1, -1)
     axes[0].set_xlim(low, high)
-    # Small italics come out wider at print resolution than the layout expects.
-    figure.set_layout_engine("constrained", w_pad=0.12)
     keys = {
         "Mixed effects": Line2D([], [], color=BLUE, marker="o"),
         "Weighted mean": Line2D([], [], color=INK, marker="o", markerfacecolor="white"),

@@ -17,7 +17,8 @@ def batch_of(stock: str, batches: int) -> int:
 def check_selections(database: Database, dealing: Dealing) -> None:
     stocks = database.stocks
     for key, selection in dealing.selections.items():
-        among = stocks[stocks["selected"]] if key == "fit_sheets" else stocks
+        # Stocks asked for one by one must also be within the top-level selection.
+        among = stocks[stocks["selected"]] if key.endswith(("fit_sheets", ".stock")) else stocks
         check_selection(among, selection, key)
 
 

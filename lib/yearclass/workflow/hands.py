@@ -11,6 +11,7 @@ from yearclass.config.base import (
     TableStudy,
 )
 from yearclass.config.root import Config
+from yearclass.config.survival import SurvivalStudy
 from yearclass.files.names import file_stem
 
 
@@ -35,7 +36,7 @@ class Dealing(Settings):
 
 
 def dealing(config: Config) -> Dealing:
-    study_hands = {}
+    study_hands: dict[str, Selection | None] = {}
     selections: dict[str, Selection] = {"fit_sheets": config.fit_sheets}
     tables: list[StudyTable] = []
     for analysis, section in config.analyses.listed().items():
@@ -47,6 +48,9 @@ def dealing(config: Config) -> Dealing:
                 selections[f"analyses.{key}.stocks"] = settings.stocks or {}
                 if study is not None:
                     study_hands[f"{analysis}-{file_stem(study)}"] = settings.stocks
+            elif isinstance(settings, SurvivalStudy) and settings.stock:
+                selections[f"analyses.{key}.stock"] = [settings.stock]
+                study_hands[f"{analysis}-{file_stem(str(study))}"] = [settings.stock]
     if comparisons := config.analyses.comparisons:
         selections["analyses.comparisons.by"] = {column: [] for column in comparisons.by}
     batches = config.batches if config.sources else 0
