@@ -45,7 +45,7 @@ def test_each_stock_is_fitted_or_has_a_reason(tables):
     assert (fits.groupby("stock")["predictive_n"].nunique() == 1).all()
     trends = tables["productivity_trends"].set_index("stock")
     assert trends.loc["linear", "flags"] == "collinear_with_spawners"
-    skill = tables["productivity_skill"].query("status != 'ok'")
+    skill = tables["productivity_skill"].query("flags == 'nothing_to_forecast'")
     assert set(skill["stock"]) == {"biennial"}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from yearclass.database import Database
@@ -60,15 +61,15 @@ def draw(results: Results) -> Iterator[Plot]:
 
 
 def _overview(changes: pd.DataFrame, skill: pd.DataFrame) -> Plot:
-    rmse = skill.query("status == 'ok'").pivot(index="stock", columns="method", values="rmse")
+    rmse = skill.query("n > 0").pivot(index="stock", columns="method", values="rmse")
     rivals = ("constant", "recent_mean") if len(rmse) else ()
     figure, (now, *others) = panels(1, 1 + len(rivals), height=2.5)
-    now.hist(changes["p_below"], bins=np.linspace(0, 1, 11), edgecolor="white")
+    now.hist(changes["p_below"], bins=10, range=(0, 1), edgecolor="white")
     now.set(title="Productivity now", xlabel="Probability below its mean", ylabel="Stocks")
     caption = "The probability that each stock's last year class was below its mean productivity."
     for axes, rival in zip(others, rivals, strict=True):
         doublings = np.log2(rmse["level_a"] / rmse[rival]).clip(-1, 1).dropna()
-        axes.hist(doublings, bins=np.linspace(-1.05, 1.05, 22), edgecolor="white", linewidth=0.4)
+        axes.hist(doublings, bins=21, range=(-1.05, 1.05), edgecolor="white", linewidth=0.4)
         axes.axvline(0, color=INK, linewidth=0.8)
         axes.set_xticks(np.log2([0.5, 0.7, 1, 1.4, 2]), ["≤ 0.5", "0.7", "1", "1.4", "≥ 2"])
         axes.set(
@@ -126,7 +127,8 @@ def _group_means(axes: Axes, groups: pd.DataFrame) -> str:
     kept = sizes.nlargest(len(PALETTE))
     fewest = groups["group"].map(sizes).clip(upper=3)
     rows = groups[groups["group"].isin(kept.index) & (groups["k"] >= fewest)]
-    lines, labels = [], []
+    lines: list[Line2D] = []
+    labels = []
     for group, line in rows.sort_values(["lowest", "group"]).groupby("group", sort=False):
         z = line.set_index("year")["z"].reindex(range(line["year"].min(), line["year"].max() + 1))
         lines += axes.plot(z.index, z, linestyle=("-", "--", "-.")[len(lines) % 3])

@@ -58,7 +58,7 @@ def _recover(seed: int, cv_a: float, cv_b: float, rho: float, replicate: int) ->
     sd_a, sd_b = cv_a * FIRST_LOG_ALPHA, cv_b * FIRST_BETA
     truth = walking_stock(random, sd_a, sd_b, rho)
     fit = fit_productivity(truth.years, truth.spawners, truth.recruits, "level_ab")
-    found, reach = fit.parameters, critical_value()
+    found = fit.parameters
     return {
         "sd_obs_error": _error(np.sqrt(found.var_obs), SD_OBS),
         "sd_a_error": _error(np.sqrt(found.var_a), sd_a),
@@ -66,11 +66,13 @@ def _recover(seed: int, cv_a: float, cv_b: float, rho: float, replicate: int) ->
         "rho_ab_error": _error(found.rho_ab, rho) if sd_a and sd_b else np.nan,
         "log_alpha_error": _error(fit.log_alpha, truth.log_alpha),
         "beta_error": _error(fit.beta, truth.beta),
-        "log_alpha_coverage": np.mean(
-            np.abs(fit.log_alpha - truth.log_alpha) < reach * fit.log_alpha_se
-        ),
-        "beta_coverage": np.mean(np.abs(fit.beta - truth.beta) < reach * fit.beta_se),
+        "log_alpha_coverage": _coverage(fit.log_alpha, fit.log_alpha_se, truth.log_alpha),
+        "beta_coverage": _coverage(fit.beta, fit.beta_se, truth.beta),
     }
+
+
+def _coverage(estimate: Floats, se: Floats, truth: Floats) -> float:
+    return float(np.mean(np.abs(estimate - truth) < critical_value() * se))
 
 
 def _error(estimate: Floats | float, truth: Floats | float) -> float:

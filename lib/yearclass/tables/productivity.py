@@ -176,7 +176,6 @@ SKILL = Schema(
         number("bias", "Mean of forecast less observed, in ln R."),
         number("log_score", "Mean log predictive density. Higher is better."),
         number("coverage", "Share of year classes inside their 95% interval."),
-        STATUS,
         FLAGS,
     ),
     key=("stock", "method"),

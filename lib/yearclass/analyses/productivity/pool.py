@@ -87,6 +87,10 @@ def _labels(values: pd.Series) -> pd.DataFrame:
         return pd.DataFrame({"group": values.map(str), "lowest": np.nan})
     few = values.nunique() <= BANDS
     bands = values.groupby(values if few else np.ceil(values.rank(pct=True) * BANDS))
-    low, high = (bands.transform(end).map("{:.10g}".format) for end in ("min", "max"))
+    ends = pd.concat([bands.min(), bands.max()])
+    # Short labels, unless rounding would make two bands look alike.
+    short = "{:.5g}".format
+    written = short if ends.map(short).nunique() == ends.nunique() else str
+    low, high = (bands.transform(end).map(written) for end in ("min", "max"))
     labels = low.where(low == high, low + " to " + high)
     return pd.DataFrame({"group": labels, "lowest": bands.transform("min").astype(float)})

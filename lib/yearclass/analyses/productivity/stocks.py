@@ -155,11 +155,11 @@ def _forecast(
 ) -> None:
     methods = retrospective(calendar, settings.forecast_years, settings.recent_years)
     if not methods:
-        row = {"stock": stock, "n": 0, "status": "failed", "flags": "nothing_to_forecast"}
+        row = {"stock": stock, "n": 0, "flags": "nothing_to_forecast"}
         outcome.add("productivity_skill", (row | {"method": method} for method in METHOD_NAMES))
         return
     for method, found in methods.items():
-        row = {"stock": stock, "method": method, "status": "ok", "flags": ""}
+        row = {"stock": stock, "method": method, "flags": ""}
         outcome.add("productivity_skill", row | found.scores())
     columns = {"year": "years", "observed": "observed", "forecast": "forecast", "se": "se"}
     values = {

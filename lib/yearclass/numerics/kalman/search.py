@@ -74,5 +74,5 @@ def _peaks(logliks: Floats, grid: Grid) -> NDArray[np.intp]:
     return found[np.argsort(-logliks[found], kind="stable")[: grid.peaks]]
 
 
-def _product(axes: Sequence[Sequence[float]]) -> Floats:
+def _product(axes: Sequence[Sequence[float] | Floats]) -> Floats:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3).astype(float)

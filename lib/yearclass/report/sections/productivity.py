@@ -26,7 +26,7 @@ def describe(results: Results) -> Section:
             TITLE, ["No stock could be fitted with time-varying productivity."], [], METHOD
         )
     fits = results.table("productivity_fits").query("status == 'ok'")
-    skill = results.table("productivity_skill").query("status == 'ok'")
+    skill = results.table("productivity_skill").query("n > 0")
     pooled = results.table("productivity_pooled").set_index("quantity")
     listed = changes.nlargest(MOST_LISTED, "likelihood_ratio")["stock"]
     which = f", for the {len(listed)} stocks with the clearest change" * (
@@ -66,7 +66,8 @@ def _findings(changes: pd.DataFrame, pooled: pd.DataFrame) -> list[str]:
             f"{(changes['p_below'] < 0.05).sum():,} above."
         )
     if "trend" in pooled.index:
-        trend = with_interval(*pooled.loc["trend", ["estimate", "ci_low", "ci_high"]], digits=3)
+        row = pooled.loc["trend"]
+        trend = with_interval(row["estimate"], row["ci_low"], row["ci_high"], digits=3)
         findings.append(f"The mean trend in ln alpha was {trend} a decade.")
     return findings
 
