@@ -1,7 +1,6 @@
-"""Yearclass: from stock assessment files to pooled answers about recruitment.
-
-With no --configfile this runs the demo in config/config.yaml, on simulated data.
-"""
+# Yearclass: from stock assessment files to pooled answers about recruitment.
+#
+# With no --configfile this runs the demo in config/config.yaml, on simulated data.
 
 
 include: "rules/common.smk"

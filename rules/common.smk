@@ -1,4 +1,4 @@
-"""What every rule file uses. `plan` is a yearclass.workflow.plan.Plan."""
+# What every rule file uses. `plan` is a yearclass.workflow.plan.Plan.
 
 import sys
 from pathlib import Path

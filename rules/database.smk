@@ -1,4 +1,4 @@
-"""Sources are read, put on one scale, and dealt out to the jobs that fit them."""
+# Sources are read, put on one scale, and dealt out to the jobs that fit them.
 
 from yearclass.files.names import file_stem
 from yearclass.workflow.hands import dealing

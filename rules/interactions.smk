@@ -46,9 +46,7 @@ rule review_interactions:
         "../scripts/review_interactions.py"
 
 
-PARTS["interactions"] = expand(
-    rules.review_interactions.output, study=INTERACTIONS
-)
+PARTS["interactions"] = expand(rules.review_interactions.output, study=INTERACTIONS)
 for study in INTERACTIONS:
     EXTRAS += expand(
         rules.fit_interaction_model.output.draws,

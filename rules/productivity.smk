@@ -21,6 +21,7 @@ rule pool_productivity:
     input:
         parts=expand(rules.fit_productivity.output, batch=plan.batches),
         stocks=DATABASE,
+        ready=ready,
     output:
         plan.cached("productivity/pooled"),
     log:

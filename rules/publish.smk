@@ -1,4 +1,4 @@
-"""Each analysis's bundles become tables, its tables figures, and all of them the report."""
+# Each analysis's bundles become tables, its tables figures, and all of them the report.
 
 from itertools import chain
 
@@ -80,7 +80,10 @@ rule draw_fit_sheets:
 rule publish_exclusions:
     input:
         stocks=DATABASE,
-        parts=[*rules.standardize_stocks.input.sources, *chain(*map(PARTS.get, plan.analyses))],
+        parts=[
+            *rules.standardize_stocks.input.sources,
+            *chain(*map(PARTS.get, plan.analyses)),
+        ],
         ready=ready,
     output:
         plan.table_files([EXCLUSIONS]),
@@ -90,7 +93,9 @@ rule publish_exclusions:
     conda:
         ENVIRONMENT
     params:
-        spec=lambda wildcards: plan.params("publish_exclusions", simulated=plan.simulated),
+        spec=lambda wildcards: plan.params(
+            "publish_exclusions", simulated=plan.simulated
+        ),
     script:
         "../scripts/publish_exclusions.py"
 

@@ -1,6 +1,7 @@
 """What a rule's script works with."""
 
 import errno
+import gc
 import json
 import logging
 import resource
@@ -82,6 +83,7 @@ def current_job() -> Iterator[Job]:
     logging.basicConfig(filename=snakemake.log[0], filemode="w", format="%(message)s", force=True)
     logging.captureWarnings(True)
     job = Job(snakemake)
+    gc.freeze()  # or the collector walks every imported module, again and again, and at exit
     try:
         yield job
         seal(job.folder, [Path(path) for path in job.output])
@@ -92,6 +94,7 @@ def current_job() -> Iterator[Job]:
             _stop(f"there is no room to write in {job.folder}. Free some space and run again.")
         logging.exception("The job failed.")
         raise
+    gc.freeze()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
     logging.warning("Done in %.1f CPU s and %.0f MB.", time.process_time(), megabytes)
