@@ -1,5 +1,4 @@
-from yearclass.tables.catalog import schemas_of
 from yearclass.workflow.job import current_job
 
 with current_job() as job:
-    job.publish(job.parts(), schemas_of(job.analysis))
+    job.publish_parts()

@@ -7,6 +7,7 @@ import pytest
 from yearclass.errors import InputError
 from yearclass.tables.bundles import read_bundles, write_bundle
 from yearclass.tables.catalog import ANALYSES, schemas_of
+from yearclass.tables.results import Results
 from yearclass.tables.schema import STOCK, Schema, integer, number
 from yearclass.tables.storage import VERSION_KEY, read_table_file, write_table
 
@@ -19,6 +20,15 @@ def test_a_table_has_its_declared_columns_types_and_order_and_a_version(tmp_path
     assert table.to_pydict() == {"stock": ["a", "b"], "n": [None, 2], "beta": [None, None]}
     assert [str(kind) for kind in table.schema.types] == ["string", "int64", "double"]
     assert table.schema.metadata[VERSION_KEY] == b"1"
+
+
+def test_a_long_table_is_written_whole_and_read_in_part(tmp_path):
+    frame = pd.DataFrame({"stock": ["a", "b", "c"] * 50_000, "n": range(150_000)})
+    write_table(frame, FITS, tmp_path / "tables", False)
+    assert sorted(pd.read_csv(tmp_path / "tables/fits.csv")["n"]) == list(range(150_000))
+    part = Results(tmp_path).table("fits", columns=["n"], stocks=["b"])
+    assert part.to_dict("list") == {"n": list(range(1, 150_000, 3))}
+    assert Results(tmp_path).table("fits", stocks=[]).shape == (0, 3)
 
 
 def test_an_undeclared_column_is_an_error(tmp_path):

@@ -1,5 +1,6 @@
 """`yearclass read`: one source as CSV, as it was understood."""
 
+from io import BytesIO
 from pathlib import Path
 from typing import get_args
 
@@ -15,7 +16,7 @@ from yearclass.standardize.entry import UNIT_COLUMNS
 from yearclass.standardize.spr import attach_spr
 from yearclass.tables.core import SERIES, STOCKS
 from yearclass.tables.schema import Schema
-from yearclass.tables.storage import conform, csv_bytes
+from yearclass.tables.storage import conform, write_csv
 
 COLUMNS = (
     "stock",
@@ -52,4 +53,5 @@ def read(path: Path, format: str | None) -> str:
     rows = pd.merge(about, series_table(entries), how="left", on="stock")
     declared = {column.name: column for column in (*STOCKS.columns, *SERIES.columns)}
     schema = Schema("read", "", tuple(declared[name] for name in COLUMNS), key=())
-    return csv_bytes(conform(rows[list(COLUMNS)], schema)).decode()
+    write_csv(conform(rows[list(COLUMNS)], schema), printed := BytesIO())
+    return printed.getvalue().decode()

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from yearclass.analyses.stock_pairs import spawner_scale
-from yearclass.database import Database, Pairs, StockData
+from yearclass.database import Database, matches, Pairs, StockData
 from yearclass.figures.style import BLUE, GREY, INK, PALETTE, Plot, panels, shorten
 from yearclass.models.curves.forms import Curve
 from yearclass.pooling.random_effects import critical_value
@@ -23,8 +23,8 @@ def draw_sheet(results: Results, stock: str) -> Plot:
     def rows(table: str, **wanted: str) -> pd.DataFrame:
         if not results.has(table):
             return pd.DataFrame()
-        frame, wanted = results.table(table), {"stock": stock, **wanted}
-        return frame[frame[list(wanted)].eq(pd.Series(wanted)).all(axis=1)]
+        frame = results.table(table, stocks=[stock])
+        return frame[matches(frame, wanted)]
 
     data = Database(rows("stocks"), rows("series"))[stock]
     pairs, unit = data.pairs(), spawner_scale(data).replace("km2", "km²")

@@ -46,9 +46,8 @@ def draw(results: Results) -> Iterator[Plot]:
         note = (
             f" These are the {EXAMPLES} stocks with the clearest change, so they are not typical."
         )
-    series, states = results.table("series"), results.table("productivity_states")
-    states = states[states["stock"].isin(shown)].query("model == 'level_a'")
-    database = Database(stocks[stocks["stock"].isin(shown)], series[series["stock"].isin(shown)])
+    states = results.table("productivity_states", stocks=shown).query("model == 'level_a'")
+    database = Database(stocks[stocks["stock"].isin(shown)], results.table("series", stocks=shown))
     by_stock = {}
     for stock, rows in states.groupby("stock"):
         pairs = database[stock].pairs()

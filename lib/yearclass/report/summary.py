@@ -29,6 +29,13 @@ def account(results: Results, analysis: str, has_fits: bool = True) -> str:
     line = counted(len(own), "exclusion") + (f" ({reasons})" if reasons else "")
     if not has_fits:
         return f"{line}."
-    tables = [results.table(schema.name) for schema in schemas_of(analysis)]
-    failed = sum((table["status"] == "failed").sum() for table in tables if "status" in table)
+    with_status = [
+        schema.name
+        for schema in schemas_of(analysis)
+        if any(column.name == "status" for column in schema.columns)
+    ]
+    failed = sum(
+        (results.table(name, columns=["status"])["status"] == "failed").sum()
+        for name in with_status
+    )
     return f"{line}; {counted(int(failed), 'failed fit')}."

@@ -38,6 +38,11 @@ def write_bundle(
 
 def read_bundles(paths: Iterable[Path], only: str | None = None) -> dict[str, pd.DataFrame]:
     """Each table of the bundles, or only one, with its rows from all of them."""
+    return {name: table.to_pandas() for name, table in join_bundles(paths, only).items()}
+
+
+def join_bundles(paths: Iterable[Path], only: str | None = None) -> dict[str, pa.Table]:
+    """As `read_bundles`, but left in Arrow, which needs no second copy."""
     pieces: dict[str, list[pa.Table]] = {}
     for path in paths:
         try:
@@ -50,6 +55,6 @@ def read_bundles(paths: Iterable[Path], only: str | None = None) -> dict[str, pd
         except (zipfile.BadZipFile, pa.ArrowInvalid) as error:
             raise InputError(f"{path} is damaged. Delete it and run again.") from error
     return {
-        name: pa.concat_tables(parts, promote_options="permissive").to_pandas()
+        name: pa.concat_tables(parts, promote_options="permissive")
         for name, parts in pieces.items()
     }

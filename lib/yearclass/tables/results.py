@@ -1,5 +1,6 @@
 """Reading a results folder."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
@@ -27,9 +28,15 @@ class Results:
     def has(self, name: str) -> bool:
         return name in self.names
 
-    def table(self, name: str) -> pd.DataFrame:
+    def table(
+        self, name: str, *, columns: list[str] | None = None, stocks: Collection[str] | None = None
+    ) -> pd.DataFrame:
+        """A table. Naming some `columns` or `stocks` saves reading the rest into memory."""
         if not self.has(name):
             raise KeyError(f"no table '{name}' among {', '.join(self.names)}")
+        path = self._folder / f"{name}.parquet"
+        if columns is not None or stocks is not None:
+            return read_table_file(path, columns, stocks).to_pandas()
         if name not in self._frames:
-            self._frames[name] = read_table_file(self._folder / f"{name}.parquet").to_pandas()
+            self._frames[name] = read_table_file(path).to_pandas()
         return self._frames[name].copy(deep=False)

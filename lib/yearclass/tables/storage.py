@@ -1,6 +1,8 @@
 """Published tables on disk: Parquet in the declared schema, with a CSV copy."""
 
+from collections.abc import Collection
 from pathlib import Path
+from typing import BinaryIO
 
 import pandas as pd
 import pyarrow as pa
@@ -20,6 +22,7 @@ ARROW_TYPES = {
 }
 VERSION_KEY = b"yearclass.format_version"
 SIMULATED_KEY = b"yearclass.simulated"
+CSV_CHUNK_ROWS = 65_536
 
 
 def conform(frame: pd.DataFrame, schema: Schema) -> pa.Table:
@@ -38,9 +41,12 @@ def conform(frame: pd.DataFrame, schema: Schema) -> pa.Table:
     return pa.table(columns)
 
 
-def write_table(frame: pd.DataFrame, schema: Schema, folder: Path, simulated: bool) -> None:
-    """Write NAME.parquet and NAME.csv, sorted by the schema's key."""
-    table = conform(frame, schema)
+def write_table(
+    table: pd.DataFrame | pa.Table, schema: Schema, folder: Path, simulated: bool
+) -> None:
+    """Write NAME.parquet and NAME.csv, sorted by key. An Arrow table must already conform."""
+    if isinstance(table, pd.DataFrame):
+        table = conform(table, schema)
     if schema.key:
         table = table.sort_by([(name, "ascending") for name in schema.key])
     if simulated:
@@ -51,13 +57,23 @@ def write_table(frame: pd.DataFrame, schema: Schema, folder: Path, simulated: bo
     )
     with atomic(folder / f"{schema.name}.parquet") as path:
         pq.write_table(table, path, write_page_checksum=True)
-    with atomic(folder / f"{schema.name}.csv") as path:
-        path.write_bytes(csv_bytes(table))
+    with atomic(folder / f"{schema.name}.csv") as path, path.open("wb") as file:
+        write_csv(table, file)
 
 
-def read_table_file(path: Path) -> pa.Table:
+def read_table_file(
+    path: Path, columns: list[str] | None = None, stocks: Collection[str] | None = None
+) -> pa.Table:
+    """A table, or only some columns and stocks of it without ever holding the rest."""
     try:
-        table = pq.ParquetFile(path, page_checksum_verification=True).read()
+        file = pq.ParquetFile(path, page_checksum_verification=True)
+        if stocks is None:
+            table = file.read(columns)
+        else:
+            wanted = pa.array(list(stocks), pa.string())
+            kept = [rows.filter(pc.is_in(rows["stock"], wanted)) for rows in file.iter_batches()]
+            table = pa.Table.from_batches(kept, file.schema_arrow)
+            table = table.select(columns or table.column_names)
     except (OSError, pa.ArrowInvalid) as error:
         raise InputError(f"{path} cannot be read ({error}). Delete it and run again.") from error
     version = int((table.schema.metadata or {}).get(VERSION_KEY, FORMAT_VERSION))
@@ -66,19 +82,15 @@ def read_table_file(path: Path) -> pa.Table:
     return table
 
 
-def csv_bytes(table: pa.Table) -> bytes:
+def write_csv(table: pa.Table, file: BinaryIO) -> None:
     """CSV in which text that a spreadsheet would run as a formula starts with an apostrophe."""
-    columns = [
-        _defuse(column)
-        if pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
-        else column
-        for column in table.columns
-    ]
-    names = _defuse(pa.array(table.column_names, pa.string())).to_pylist()
-    sink = pa.BufferOutputStream()
-    pyarrow.csv.write_csv(pa.table(columns, names=names), sink)
-    return sink.getvalue().to_pybytes()
+    table = table.rename_columns(_defuse(pa.array(table.column_names, pa.string())).to_pylist())
+    with pyarrow.csv.CSVWriter(file, table.schema) as writer:
+        for rows in table.to_batches(CSV_CHUNK_ROWS):
+            writer.write(pa.record_batch([_defuse(cells) for cells in rows.columns], table.schema))
 
 
 def _defuse(cells: pa.Array) -> pa.Array:
+    if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
+        return cells
     return pc.replace_substring_regex(cells, r"^([=+\-@\t\r])", r"'\1")

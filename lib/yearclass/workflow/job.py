@@ -18,7 +18,7 @@ from yearclass.analyses.outcomes import Tables
 from yearclass.config.base import Settings
 from yearclass.database import Database
 from yearclass.errors import InputError
-from yearclass.tables.bundles import read_bundles, write_bundle
+from yearclass.tables.bundles import join_bundles, read_bundles, write_bundle
 from yearclass.tables.catalog import schemas_of
 from yearclass.tables.core import EXCLUSIONS
 from yearclass.tables.results import Results
@@ -70,6 +70,13 @@ class Job:
         folder = Path(self.output[0]).parent
         for schema in schemas:
             write_table(tables.get(schema.name, pd.DataFrame()), schema, folder, self.simulated)
+
+    def publish_parts(self) -> None:
+        """Publish the analysis's tables from its bundles, holding one table at a time."""
+        folder, parts = Path(self.output[0]).parent, self._paths("parts")
+        for schema in schemas_of(self.analysis):
+            table = join_bundles(parts, schema.name).get(schema.name, pd.DataFrame())
+            write_table(table, schema, folder, self.simulated)
 
     def _paths(self, name: str) -> list[Path]:
         paths = self.input.get(name, [])
