@@ -31,7 +31,7 @@ lint: .venv/installed-dev
 	$(BIN)/snakemake --lint
 
 docs: .venv/installed-dev
-	$(BIN)/python tests/generated_docs.py
+	$(BIN)/python tests/support/generated_docs.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,6 @@
 # Sources are read, put on one scale, and dealt out to the jobs that fit them.
 
-from yearclass.files.names import file_stem
+from yearclass.names import file_stem
 from yearclass.workflow.hands import dealing
 
 SOURCES = {file_stem(name): name for name in plan.config.sources}

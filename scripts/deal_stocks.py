@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from yearclass.files.atomic import write_text
+from yearclass.atomic import write_text
 from yearclass.files.tabular import read_table
 from yearclass.tables.bundles import write_bundle
 from yearclass.workflow.deal import deal

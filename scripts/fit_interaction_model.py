@@ -2,7 +2,7 @@ from pathlib import Path
 
 from yearclass.analyses.interactions.fit import fit_model
 from yearclass.config.interactions import InteractionStudy
-from yearclass.files.draws import write_draws
+from yearclass.tables.draws import write_draws
 from yearclass.workflow.job import current_job
 
 with current_job() as job:

@@ -1,8 +1,8 @@
 import json
 from pathlib import Path
 
+from yearclass.atomic import write_text
 from yearclass.config.root import Config
-from yearclass.files.atomic import write_text
 from yearclass.report.page import render_page
 from yearclass.report.summary import summarise
 from yearclass.workflow.job import current_job

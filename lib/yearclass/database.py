@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
@@ -10,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.config.base import Selection
-from yearclass.errors import InputError
+from yearclass.errors import Declined, InputError, nearest
 
 SERIES_VALUES = ("spawners", "recruits", "biomass", "spawners_std", "recruits_std")
 
@@ -20,9 +20,9 @@ SERIES_VALUES = ("spawners", "recruits", "biomass", "spawners_std", "recruits_st
 class Pairs:
     """The year classes that have both spawners and recruits. Years ascend, and may have gaps."""
 
-    years: NDArray[np.int64]
-    spawners: NDArray[np.float64]
-    recruits: NDArray[np.float64]
+    years: Integers
+    spawners: Floats
+    recruits: Floats
     # True if recruits are in spawner units, so that R/S is a lifetime reproductive rate.
     standardized: bool
 
@@ -33,19 +33,27 @@ class StockData:
 
     id: str
     info: Mapping[str, Any]  # missing cells are left out, so `.get` gives None
-    years: NDArray[np.int64]
-    spawners: NDArray[np.float64]
-    recruits: NDArray[np.float64]
-    biomass: NDArray[np.float64]
-    spawners_std: NDArray[np.float64]
-    recruits_std: NDArray[np.float64]
+    years: Integers
+    spawners: Floats
+    recruits: Floats
+    biomass: Floats
+    spawners_std: Floats
+    recruits_std: Floats
 
-    def pairs(self) -> Pairs:
+    @property
+    def standard_unit(self) -> str:
+        """The unit of `spawners_std`."""
+        per_area = "/km2" if "area_km2" in self.info else ""
+        return self.info.get("spawner_unit", "unknown") + per_area
+
+    def pairs(self, fewest: int = 0) -> Pairs:
         """Spawners and recruits per km2 where there is an area, with SPR applied where known."""
         standardized = bool(np.isfinite(self.recruits_std).any())
         area = self.info.get("area_km2", 1.0)
         recruits = self.recruits_std if standardized else self.recruits / area
         both = (self.spawners_std > 0) & (recruits > 0)
+        if both.sum() < fewest:
+            raise Declined("too_few_pairs", f"{both.sum()} of {fewest} needed")
         return Pairs(self.years[both], self.spawners_std[both], recruits[both], standardized)
 
 
@@ -107,7 +115,7 @@ class Database:
         return [self.series["year"].to_numpy(np.int64), *values]
 
 
-def matches(stocks: pd.DataFrame, selection: Selection | None) -> NDArray[np.bool_]:
+def matches(stocks: pd.DataFrame, selection: Selection | None) -> Mask:
     """Which rows of a stock table a `stocks:` key selects."""
     chosen = np.ones(len(stocks), dtype=bool)
     for column, wanted in _criteria(selection).items():
@@ -128,11 +136,6 @@ def check_selection(stocks: pd.DataFrame, selection: Selection | None, key: str)
                 raise InputError(f"{key}: no stock has {column} '{value}'.{hint}")
 
 
-def nearest(word: str, valid: list[str]) -> str:
-    close = get_close_matches(word, valid, n=1)
-    return f" Did you mean '{close[0]}'?" if close else " Correct it, or take it out."
-
-
 def _criteria(selection: Selection | None) -> dict[str, list[str]]:
     if isinstance(selection, list):
         return {"stock": selection}
@@ -142,7 +145,7 @@ def _criteria(selection: Selection | None) -> dict[str, list[str]]:
     }
 
 
-def _holds(column: pd.Series, wanted: list[str]) -> NDArray[np.bool_]:
+def _holds(column: pd.Series, wanted: list[str]) -> Mask:
     if pd.api.types.is_numeric_dtype(column):
         return column.isin(pd.to_numeric(pd.Series(wanted), errors="coerce").dropna()).to_numpy()
     return column.isin(wanted).to_numpy()

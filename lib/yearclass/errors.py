@@ -1,4 +1,7 @@
-"""The two ways in which Yearclass refuses."""
+"""The two ways in which Yearclass refuses, and its hint for a misspelt name."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
 
 
 class InputError(Exception):
@@ -18,3 +21,9 @@ class Declined(ValueError):
 
     def __str__(self) -> str:
         return f"{self.reason}: {self.detail}" if self.detail else self.reason
+
+
+def nearest(word: str, valid: Iterable[str], otherwise: str = "Correct it, or take it out.") -> str:
+    """A sentence to append to a message, with its leading space."""
+    close = get_close_matches(word, list(valid), n=1)
+    return f" Did you mean '{close[0]}'?" if close else f" {otherwise}"

@@ -6,10 +6,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from ricker_stocks import publish
+from support.ricker_stocks import publish
 from yearclass.analyses.comparisons import compare, holm
 from yearclass.config.comparisons import ComparisonsSettings
-from yearclass.errors import InputError
 from yearclass.figures.comparisons import draw
 from yearclass.pooling.meta_regression import compare_groups, meta_regress
 from yearclass.report.sections.comparisons import describe
@@ -92,11 +91,6 @@ def test_a_comparison_that_cannot_be_made_is_a_failed_row(compared):
     assert set(tests["flags"]) == {"too_few_groups", "too_few_estimates"}
     assert not list(draw(results))
     assert len(describe(results).caveats) == 2
-
-
-def test_an_unknown_column_stops_the_run_with_a_suggestion(compared):
-    with pytest.raises(InputError, match="Did you mean 'basin'"):
-        compared(by="bassin")
 
 
 def test_figures_and_report(compared):

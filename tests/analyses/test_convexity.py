@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from pydantic import ValidationError
 
-from ricker_stocks import publish
+from support.ricker_stocks import publish
 from yearclass.analyses.convexity.study import run_study
 from yearclass.config.convexity import ConvexityStudy
 from yearclass.errors import InputError

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from state_space import coast, database_of, published
+from support.state_space import coast, database_of, published
 from yearclass.analyses.covariation import fit_study
 from yearclass.config.covariation import CovariationStudy
 from yearclass.figures.covariation import draw

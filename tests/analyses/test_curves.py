@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ricker_stocks import publish, publish_database, ricker_database
+from support.ricker_stocks import publish, publish_database, ricker_database
 from yearclass.analyses.curves import fit_stocks
 from yearclass.analyses.variability.stocks import fit_stocks as fit_variability
 from yearclass.config.curves import CurvesSettings

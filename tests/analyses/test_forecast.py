@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
-from ricker_stocks import publish
+from support.ricker_stocks import publish
 from yearclass.analyses.forecast.study import run_study
 from yearclass.config.forecast import ForecastStudy
 from yearclass.errors import InputError

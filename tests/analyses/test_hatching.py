@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from hatch_tables import as_table
-from ricker_stocks import publish
+from support.hatch_tables import as_table
+from support.ricker_stocks import publish
 from yearclass.analyses.hatching.covariates import read_study
 from yearclass.analyses.hatching.study import run_study
 from yearclass.analyses.outcomes import Outcome

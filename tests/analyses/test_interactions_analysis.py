@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 from scipy.stats import f_oneway, linregress
 
-from real_data import database_from
+from support.real_data import database_from
+from support.simulated_regions import simulate_regions
 from yearclass.analyses.interactions.fit import fit_model
 from yearclass.analyses.interactions.regions import gather
 from yearclass.analyses.interactions.review import review_study
@@ -12,11 +13,10 @@ from yearclass.analyses.outcomes import Outcome
 from yearclass.config.interactions import InteractionStudy
 from yearclass.errors import InputError
 from yearclass.figures.interactions import draw
-from yearclass.files.draws import write_draws
 from yearclass.report.sections.interactions import describe
-from yearclass.simulate.interactions import simulate_regions
 from yearclass.tables.bundles import read_bundles, write_bundle
 from yearclass.tables.core import EXCLUSIONS, STOCKS
+from yearclass.tables.draws import write_draws
 from yearclass.tables.interactions import TABLES
 from yearclass.tables.results import Results
 from yearclass.tables.storage import write_table

@@ -2,11 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from state_space import coast, database_of, published
+from support.state_space import coast, database_of, published
 from yearclass.analyses.productivity.pool import pool_stocks
 from yearclass.analyses.productivity.stocks import fit_stocks
 from yearclass.config.productivity import ProductivitySettings
-from yearclass.errors import InputError
 from yearclass.figures.productivity import draw
 from yearclass.report.sections.productivity import describe
 
@@ -85,11 +84,6 @@ def test_results_do_not_depend_on_batches(database, tables):
         pd.testing.assert_frame_equal(table, expected[name], check_exact=True)
     changes = joined["productivity_changes"].sort_values("stock", ignore_index=True)
     pd.testing.assert_frame_equal(changes, tables["productivity_changes"], check_exact=True)
-
-
-def test_a_misspelt_column_stops_the_run(database, tables):
-    with pytest.raises(InputError, match="Did you mean 'latitude'"):
-        pool_stocks(tables, database, ProductivitySettings(trends_by="lattitude"), 1)
 
 
 def test_tables_figures_and_report(database, tables, tmp_path):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-import ricker_stocks
-from ricker_stocks import publish, ricker_database
+from support import ricker_stocks
+from support.ricker_stocks import publish, ricker_database
 from yearclass.analyses.reproductive_rate import pool_rates
 from yearclass.config.reproductive_rate import ReproductiveRateSettings
 from yearclass.figures.reproductive_rate import draw

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from pydantic import ValidationError
 
-from ricker_stocks import publish, ricker_database
+from support.ricker_stocks import publish, ricker_database
 from yearclass.analyses.survival.study import run_study
 from yearclass.config.survival import SurvivalStudy
 from yearclass.errors import InputError
@@ -68,9 +68,6 @@ def test_a_stock_is_joined_to_its_covariates_by_year_class(run):
     assert_allclose(fitted["observed"], np.log(stock.recruits / stock.spawners)[3:])
     assert_allclose(fitted["density"], np.log(stock.spawners)[3:])
     assert_allclose(fitted["value_1"], weather["sst"])
-    for stocks, message in ((database, "no stock 'cod'"), (None, "sources")):
-        with pytest.raises(InputError, match=message):
-            run(weather, stocks, stock="cod", **STOCK)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from real_data import database_from
+from support.real_data import database_from
+from support.variable_stocks import simulate_stock
 from yearclass.analyses.variability import pool
 from yearclass.analyses.variability.pool import pool_stocks
 from yearclass.analyses.variability.stocks import fit_stocks
@@ -16,7 +17,6 @@ from yearclass.numerics.streams import stream
 from yearclass.pooling.random_effects import pool_random_effects
 from yearclass.report.sections.variability import describe
 from yearclass.simulate.database import write_database
-from yearclass.simulate.variability import simulate_stock
 from yearclass.tables.bundles import read_bundles, write_bundle
 from yearclass.tables.core import EXCLUSIONS
 from yearclass.tables.results import Results

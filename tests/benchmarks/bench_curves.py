@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks.harness import Measurement, cpu_seconds
-from ricker_stocks import ricker_database
+from support.ricker_stocks import ricker_database
 from yearclass.analyses.curves import fit_stocks
 from yearclass.config.curves import CurvesSettings
 

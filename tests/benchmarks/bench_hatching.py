@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Measurement, cpu_seconds, run_r
-from hatch_tables import as_table
+from support.hatch_tables import as_table
 from yearclass.models.hatching.fit import HatchModel, fit_hatching
 from yearclass.numerics.streams import stream
 from yearclass.simulate.hatching import INTERVENTION_YEAR, simulate_hatching

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Measurement, cpu_seconds
-from interaction_oracle import run_jags, write_regions
-from real_data import SHARED, north_atlantic_database
+from support.interaction_oracle import run_jags, write_regions
+from support.real_data import SHARED, north_atlantic_database
+from support.simulated_regions import simulate_regions
 from yearclass.analyses.interactions.regions import gather
 from yearclass.analyses.outcomes import Outcome
 from yearclass.config.interactions import InteractionStudy
 from yearclass.numerics.convergence import diagnose
 from yearclass.pooling.interactions.sampler import sample_interactions
-from yearclass.simulate.interactions import simulate_regions
 
 JAGS_DRAWS = 10_000  # from each of two chains
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Measurement, cpu_seconds, run_r
-from ricker_stocks import ricker_database
+from support.ricker_stocks import ricker_database
 from yearclass.analyses.reproductive_rate import pool_rates
 from yearclass.config.reproductive_rate import ReproductiveRateSettings
 from yearclass.pooling.influence import leave_one_out

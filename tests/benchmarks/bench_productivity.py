@@ -10,8 +10,8 @@ import numpy as np
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from benchmarks.harness import Measurement, cpu_seconds
-from real_data import SHARED, north_atlantic_database
-from state_space import LOG_2PI, coast, joint_peer, peer, set_variances, stock_set
+from support.real_data import SHARED, north_atlantic_database
+from support.state_space import LOG_2PI, coast, joint_peer, peer, set_variances, stock_set
 from yearclass.models.productivity.fit import fit_productivity
 from yearclass.models.productivity.series import on_calendar
 from yearclass.pooling.covariation.fit import fit_covariation

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-import source_samples as samples
 from benchmarks.harness import Measurement
+from support import source_samples as samples
 
 # A process of its own for each reading, so that its peak memory is that reading's.
 READ = """

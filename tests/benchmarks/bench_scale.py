@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.harness import Measurement
 from benchmarks.runs import timed_run
-from project import Project
+from support.project import Project
 from yearclass.simulate.demo import write_demo
 
 ANALYSES = {

@@ -1,7 +1,7 @@
 """Building the database, data checks included, which reruns at every edit."""
 
 from benchmarks.harness import Measurement, cpu_seconds
-from made_stocks import build, stock, wandering
+from support.made_stocks import build, stock, wandering
 
 
 def seconds(count):

@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.harness import Measurement, cpu_seconds, run_r
-from real_data import SHARED, myers_database
+from support.real_data import SHARED, myers_database
+from support.variable_stocks import simulate_stock
 from yearclass.models.variability.fit import fit_variability
 from yearclass.models.variability.series import scale_series
 from yearclass.numerics.streams import stream
-from yearclass.simulate.variability import simulate_stock
 
 
 def stocks():

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from benchmarks.harness import Measurement
 from benchmarks.runs import timed_run
-from project import Project
-from real_data import SHARED
+from support.project import Project
+from support.real_data import SHARED
 
 PER_STOCK_RULES = 4  # ingest, standardize, curves, variability
 

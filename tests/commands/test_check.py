@@ -1,6 +1,6 @@
 import pytest
 
-from made_stocks import wandering, written
+from support.made_stocks import wandering, written
 from yearclass.commands.check import check
 from yearclass.config.root import Config
 from yearclass.errors import InputError

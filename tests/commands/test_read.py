@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from made_stocks import written
+from support.made_stocks import written
 from yearclass.commands.read import read
 from yearclass.errors import InputError
 

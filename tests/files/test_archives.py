@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from source_samples import assert_is_the_sample, read, table, write
+from support.source_samples import assert_is_the_sample, read, table, write
 from yearclass.errors import InputError
 from yearclass.files import limits
 from yearclass.files.archives import source_files

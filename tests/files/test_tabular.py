@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyarrow import parquet
 
-from source_samples import as_csv, as_xlsx
+from support.source_samples import as_csv, as_xlsx
 from yearclass.config.base import TableOptions
 from yearclass.errors import InputError
 from yearclass.files import limits

@@ -6,13 +6,13 @@ import pytest
 from pytest import approx
 from scipy.optimize import minimize
 
-from curve_oracle import dense_loglik, shortfall
+from support.curve_oracle import dense_loglik, shortfall
 from yearclass.errors import Declined
 from yearclass.models.curves.fit import fit_curve
 from yearclass.models.curves.forms import MODELS, Curve
 from yearclass.models.curves.scores import akaike_weights
 from yearclass.models.reference_points import reference_points
-from yearclass.pooling.random_effects import critical_value
+from yearclass.numerics.intervals import critical_value
 
 R = json.loads((Path(__file__).parents[1] / "reference/curves/expected.json").read_text())
 STOCK = tuple(np.array(R["data"][name]) for name in ("year", "s", "r"))

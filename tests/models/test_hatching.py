@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import linalg, optimize, special, stats
 
-from hatch_tables import from_table
+from support.hatch_tables import from_table
 from yearclass.errors import Declined
 from yearclass.models.hatching import evidence
 from yearclass.models.hatching.evidence import log_marginal_likelihood, variants

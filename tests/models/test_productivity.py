@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from state_space import LOG_2PI, single_peer
+from support.state_space import LOG_2PI, single_peer
 from yearclass.errors import Declined
 from yearclass.models.productivity.change import PRIOR, SHARES, LevelSpectrum
 from yearclass.models.productivity.fit import evaluate, fit_calendar, fit_productivity, problem_for

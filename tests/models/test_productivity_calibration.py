@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from state_space import coast, stock_set
+from support.state_space import coast, stock_set
 from yearclass.models.productivity.change import LevelSpectrum
 from yearclass.models.productivity.series import on_calendar
 from yearclass.pooling.covariation.fit import fit_covariation

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize, minimize_scalar
 from scipy.stats import norm
 
+from support.variable_stocks import simulate_stock
 from yearclass.errors import Declined
 from yearclass.models.variability.fit import fit_variability, require_scatter, simulate_null
 from yearclass.models.variability.series import GAMMA, ScaledSeries, scale_series
 from yearclass.numerics.streams import stream
-from yearclass.simulate.variability import simulate_stock
 
 ORACLE = Path(__file__).parents[1] / "reference/variability"
 PARAMETERS = ["log_alpha", "beta", "eta0", "eta1"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from state_space import LOG_2PI, coast, joint_peer, set_variances, stock_set
+from support.state_space import LOG_2PI, coast, joint_peer, set_variances, stock_set
 from yearclass.errors import Declined
 from yearclass.numerics.sphere import great_circle_km
 from yearclass.pooling.covariation.fit import fit_covariation

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy.linalg import block_diag
 
 from yearclass.errors import Declined
+from yearclass.numerics.intervals import critical_value
 from yearclass.pooling.mixed_ricker import fit_line, fit_mixed_ricker
-from yearclass.pooling.random_effects import critical_value
 
 LME = json.loads(
     (Path(__file__).parents[1] / "reference/reproductive_rate/expected.json").read_text()

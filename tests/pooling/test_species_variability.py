@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from support.variable_stocks import simulate_stock
 from yearclass.errors import Declined
 from yearclass.models.variability.fit import fit_variability
 from yearclass.models.variability.series import GAMMA, ScaledSeries, scale_series
 from yearclass.numerics.streams import stream
 from yearclass.pooling.species_variability.fit import _Likelihood, fit_species
-from yearclass.simulate.variability import simulate_stock
 
 ORACLE = Path(__file__).parents[1] / "reference/variability"
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from curve_oracle import shortfall
+from support.curve_oracle import shortfall
 from yearclass.models.curves.forms import MODELS
 
 

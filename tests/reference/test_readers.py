@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from source_samples import read
+from support.source_samples import read
 from yearclass.standardize.units import parse_unit
 
 WEB, TABLE = "ices_sag/web_StockAssessmentGraphs.csv", "ices_sag/icesSAG_2019-08_SAG_summary.csv"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import yaml
 
-from real_data import ROOT, database_from
+from support.real_data import ROOT, database_from
 from yearclass.config.database import DatabaseSettings, SprSettings
 from yearclass.errors import Declined
 from yearclass.sources.at_age import read_biology

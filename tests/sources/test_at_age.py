@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from made_stocks import written
+from support.made_stocks import written
 from yearclass.errors import InputError
 from yearclass.sources.at_age import read_biology
 

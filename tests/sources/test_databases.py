@@ -5,9 +5,9 @@ import pandas as pd
 import pyreadr
 import pytest
 
-import source_samples as samples
-from real_data import ROOT
-from source_samples import SPAWNERS, as_csv, assert_is_the_sample, read, write
+from support import source_samples as samples
+from support.real_data import ROOT
+from support.source_samples import SPAWNERS, as_csv, assert_is_the_sample, read, write
 from yearclass.errors import InputError
 
 RAM_RELEASE = ROOT / "tests/reference/ram_release"

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-import source_samples as samples
-from source_samples import BIOMASS, RECRUITS, assert_is_the_sample, read, write
+from support import source_samples as samples
+from support.source_samples import BIOMASS, RECRUITS, assert_is_the_sample, read, write
 from yearclass.errors import InputError
 
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-import source_samples as samples
-from source_samples import SAMPLES, assert_is_the_sample, read, write
+from support import source_samples as samples
+from support.source_samples import SAMPLES, assert_is_the_sample, read, write
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 

@@ -1,6 +1,6 @@
 import pytest
 
-from source_samples import write
+from support.source_samples import write
 from yearclass.errors import InputError
 from yearclass.sources.stock_sheet import read_stock_sheet
 

@@ -1,6 +1,6 @@
 import pytest
 
-from source_samples import read, write
+from support.source_samples import read, write
 from yearclass.errors import InputError
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from made_stocks import build, flags, reasons, stock, wandering, written
+from support.made_stocks import build, flags, reasons, stock, wandering, written
 from yearclass.errors import InputError
 from yearclass.tables.core import CHECKS, EXCLUSIONS, SERIES, STOCKS
 from yearclass.tables.storage import conform

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from made_stocks import build, flags, stock, wandering
+from support.made_stocks import build, flags, stock, wandering
 
 COD = {"species": "Gadus morhua"}
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from made_stocks import build, flags, stock, written
+from support.made_stocks import build, flags, stock, written
 from yearclass.errors import InputError
 
 JOIN = {"whole": {"older": "old", "newer": "new"}}

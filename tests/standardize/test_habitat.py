@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.io import netcdf_file
 
-from made_stocks import build, stock
+from support.made_stocks import build, stock
 from yearclass.config.database import HabitatSettings
 from yearclass.errors import InputError
 from yearclass.standardize.habitat.area import habitat_area

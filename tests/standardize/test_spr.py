@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from made_stocks import build, flags, reasons, stock, written
+from support.made_stocks import build, flags, reasons, stock, written
 from yearclass.errors import InputError
 from yearclass.sources.biology import AtAge, Biology
 

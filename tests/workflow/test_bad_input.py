@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from project import small_project
-from real_data import ROOT
+from support.project import small_project
+from support.real_data import ROOT
 
 
 @pytest.fixture
@@ -38,6 +38,19 @@ def test_a_cell_that_is_not_a_number(project):
 def test_a_selection_that_names_no_stock(project):
     project.config["analyses"]["curves"] = {"stocks": {"family": "Gadidea"}}
     assert "analyses.curves.stocks: no stock has family 'Gadidea'. Did you mean" in refusal(project)
+
+
+@pytest.mark.parametrize(
+    ("analysis", "settings", "hint"),
+    [
+        ("comparisons", {"by": "bassin"}, "Did you mean 'basin'"),
+        ("productivity", {"trends_by": "Lattitude"}, "Did you mean 'latitude'"),
+        ("survival", {"a": {"path": "data/stocks.csv", "stock": "SIM-HAD1"}}, "'SIM-HAD01'"),
+    ],
+)
+def test_a_misspelt_column_or_stock(project, analysis, settings, hint):
+    project.config["analyses"] |= {"variability": {}, analysis: settings}
+    assert hint in refusal(project)
 
 
 def test_results_among_the_inputs(project):

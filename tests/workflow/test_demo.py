@@ -14,9 +14,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from browser import ask
-from project import Project
-from real_data import ROOT
+from support.browser import ask
+from support.project import Project
+from support.real_data import ROOT
 from yearclass.tables.catalog import ANALYSES, schemas_of
 from yearclass.tables.results import Results
 from yearclass.workflow.digests import file_digest
@@ -171,3 +171,14 @@ def test_snakemakes_own_report_holds_the_figures(demo):
     with zipfile.ZipFile(demo.folder / "workflow.zip") as report:
         figures = [name for name in report.namelist() if name.endswith(".png")]
     assert len(figures) >= len(ANALYSES)
+
+
+def test_the_examples_of_the_api_page_agree_with_the_run(demo, monkeypatch):
+    monkeypatch.chdir(demo.folder)
+    code = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+    exec("\n".join(code), seen := {})
+    row = demo.table("curves").set_index(["stock", "model"]).loc["SIM-HAD01", "ricker"]
+    assert seen["ricker"].estimates["u_msy"].estimate == pytest.approx(row["u_msy"])
+    pooled = seen["pooled"].set_index(["model", "estimator", "method"])
+    row = pooled.loc["ricker", "reml", "stocks_reml_knapp_hartung"]
+    assert seen["pool"].ci_low == pytest.approx(row["ci_low"])

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from project import COMMAND, Project, differing
-from real_data import ROOT, SHARED
+from support.project import COMMAND, Project, differing
+from support.real_data import ROOT, SHARED
 
 pytestmark = pytest.mark.deployment
 

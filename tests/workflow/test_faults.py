@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from project import differing, small_project
+from support.project import differing, small_project
 from yearclass.tables.storage import read_table_file
 from yearclass.workflow.digests import file_digest
 

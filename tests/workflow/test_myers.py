@@ -2,7 +2,7 @@
 
 import pytest
 
-from project import Project
+from support.project import Project
 
 
 @pytest.fixture(scope="module")

@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
-from project import Project, differing, small_project
-from real_data import ROOT
+from support.project import Project, differing, small_project
+from support.real_data import ROOT
 from yearclass.workflow.deal import batch_of
 
 

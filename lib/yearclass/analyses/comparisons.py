@@ -8,7 +8,7 @@ import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Tables
 from yearclass.config.comparisons import ComparisonsSettings
-from yearclass.database import check_selection, matches
+from yearclass.database import matches
 from yearclass.errors import Declined
 from yearclass.pooling.meta_regression import MetaRegression, compare_groups, meta_regress
 from yearclass.tables.results import Results
@@ -19,7 +19,6 @@ FEW_DF = 30
 
 def compare(results: Results, settings: ComparisonsSettings) -> Tables:
     stocks = results.table("stocks")
-    check_selection(stocks, {column: [] for column in settings.by}, "analyses.comparisons.by")
     stocks = stocks[matches(stocks, settings.stocks)].set_index("stock", drop=False)
     responses = dict(_responses(results, settings.estimator))
     outcome, tests = Outcome("comparisons"), []

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Tables
-from yearclass.analyses.stock_pairs import enough_pairs
 from yearclass.config.covariation import CovariationStudy
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
@@ -19,7 +18,7 @@ from yearclass.pooling.covariation.structures import DECAY_POWERS
 
 def fit_study(database: Database, study: str, settings: CovariationStudy, seed: int) -> Tables:
     outcome = Outcome("covariation", study)
-    structures = list(dict.fromkeys(settings.structures))
+    structures = settings.structures
     rows: list[dict[str, Any]] = [{"study": study, "structure": name} for name in structures]
     try:
         stocks, joint = _gather(outcome, database, settings)
@@ -62,7 +61,7 @@ def _gather(
     found: list[tuple[StockData, Calendar]] = []
     for stock in outcome.usable(database, settings.stocks):
         with outcome.attempt(stock.id):
-            pairs = enough_pairs(stock, settings.min_pairs)
+            pairs = stock.pairs(settings.min_pairs)
             found.append((stock, on_calendar(pairs.years, pairs.spawners, pairs.recruits)))
     if len(found) > settings.max_stocks:
         detail = f"{len(found)} stocks. Narrow `stocks`, or raise `max_stocks`"

@@ -4,7 +4,6 @@ from itertools import product
 from typing import Any
 
 from yearclass.analyses.outcomes import Outcome, Tables
-from yearclass.analyses.stock_pairs import enough_pairs, spawner_scale
 from yearclass.config.curves import CurvesSettings, Errors
 from yearclass.database import Database, Pairs
 from yearclass.errors import Declined
@@ -17,12 +16,12 @@ def fit_stocks(database: Database, settings: CurvesSettings) -> Tables:
     candidates = sorted(set(product(settings.models, settings.errors)))
     for stock in outcome.usable(database, settings.stocks):
         with outcome.attempt(stock.id):
-            pairs = enough_pairs(stock, settings.min_pairs)
+            pairs = stock.pairs(settings.min_pairs)
             checked_series(pairs.years, pairs.spawners, pairs.recruits)
             rows = [_fit(pairs, *candidate, settings.forecast_years) for candidate in candidates]
             _weigh([row for row in rows if row["status"] == "ok"])
             outcome.add(
-                "curves", ({"stock": stock.id, "unit": spawner_scale(stock), **row} for row in rows)
+                "curves", ({"stock": stock.id, "unit": stock.standard_unit, **row} for row in rows)
             )
     return outcome.tables()
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Tables
-from yearclass.analyses.stock_pairs import enough_pairs, spawner_scale
+from yearclass.arrays import Floats
 from yearclass.config.reproductive_rate import ReproductiveRateSettings
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
-from yearclass.models.curves.forms import Floats
 from yearclass.models.steepness_prior import steepness, steepness_moments
+from yearclass.numerics.intervals import critical_value
 from yearclass.pooling.mixed_ricker import (
     LEVELS,
     MixedRicker,
@@ -20,7 +20,6 @@ from yearclass.pooling.mixed_ricker import (
     fit_line,
     fit_mixed_ricker,
 )
-from yearclass.pooling.random_effects import critical_value
 
 # A pooled stock is unusual if it is this many times, and this many SDs, from its prediction.
 UNUSUAL_FACTOR, UNUSUAL_SDS = 10, 3
@@ -59,7 +58,7 @@ def pool_rates(database: Database, settings: ReproductiveRateSettings) -> Tables
 
 
 def _own_line(stock: StockData, min_pairs: int) -> RickerLine:
-    pairs = enough_pairs(stock, min_pairs)
+    pairs = stock.pairs(min_pairs)
     if not pairs.standardized:
         raise Declined("no_spr", "its recruits cannot be put in spawner units")
     return fit_line(pairs.spawners, pairs.recruits)
@@ -73,7 +72,7 @@ def _own_row(stock: StockData, line: RickerLine) -> dict[str, Any]:
         "n": line.n,
         "own_log_alpha": line.log_alpha,
         "own_log_alpha_se": line.log_alpha_se,
-        "unit": spawner_scale(stock),
+        "unit": stock.standard_unit,
     }
 
 

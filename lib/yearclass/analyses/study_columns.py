@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from yearclass.database import nearest
-from yearclass.errors import Declined, InputError
-from yearclass.files.tabular import TextTable
+from yearclass.arrays import Floats, Integers, Mask
+from yearclass.errors import Declined, InputError, nearest
+from yearclass.files.text_table import TextTable
 
 
 def require_columns(table: TextTable, names: Iterable[str | None]) -> None:
@@ -19,7 +18,7 @@ def require_columns(table: TextTable, names: Iterable[str | None]) -> None:
 
 
 def rows_by_year(
-    table: TextTable, years: NDArray[np.int64], rows: Iterable[int], remedy: str
+    table: TextTable, years: Integers, rows: Iterable[int], remedy: str
 ) -> dict[int, int]:
     """The one row, among `rows`, of each year."""
     found: dict[int, int] = {}
@@ -29,13 +28,23 @@ def rows_by_year(
     return found
 
 
-def values_in(
-    values: NDArray[np.float64], rows: dict[int, int], years: Iterable[int]
-) -> NDArray[np.float64]:
+def values_in(values: Floats, rows: dict[int, int], years: Iterable[int]) -> Floats:
     """A column's value in each of these years, and NaN where there is no such row."""
     return np.array([values[rows[year]] if year in rows else np.nan for year in years])
 
 
-def listed(labels: Sequence[int] | NDArray[np.int64], most: int = 12) -> str:
+def listed(labels: Sequence[int] | Integers, most: int = 12) -> str:
     shown = ", ".join(str(label) for label in labels[:most])
     return shown if len(labels) <= most else f"{shown} and {len(labels) - most} more"
+
+
+def amounts(table: TextTable, name: str) -> Floats:
+    """A column that cannot be negative."""
+    values = table.numbers(name)
+    refuse_any(table, values < 0, f"{name} is negative. Give it unlogged, and leave gaps empty.")
+    return values
+
+
+def refuse_any(table: TextTable, wrong: Mask, problem: str) -> None:
+    if wrong.any():
+        raise InputError(f"{table.where(int(np.argmax(wrong)))}: {problem}")

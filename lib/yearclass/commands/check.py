@@ -9,10 +9,9 @@ import pandas as pd
 from yearclass.config.root import Config
 from yearclass.database import Database, matches
 from yearclass.files.tabular import read_table
-from yearclass.report.section import counted
-from yearclass.sources.reading import read_source
+from yearclass.phrases import counted
 from yearclass.standardize import account
-from yearclass.standardize.assemble import build_database
+from yearclass.standardize.assemble import read_database
 from yearclass.standardize.checks.findings import MEANINGS
 from yearclass.standardize.entry import UNIT_COLUMNS
 from yearclass.workflow.deal import check_selections
@@ -29,8 +28,7 @@ def check(config: Config) -> str:
     sections: dict[str, Iterable[str]] = {}
     database, dealt = None, dealing(config)
     if config.sources:
-        read = {name: read_source(source) for name, source in config.sources.items()}
-        database = build_database(read, config.database)
+        database = read_database(config.database)
         stocks = database.stocks[database.stocks["selected"]]
         check_selections(database, dealt)
         series = database.series[database.series["stock"].isin(stocks["stock"])]

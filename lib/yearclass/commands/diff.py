@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from yearclass.report.section import counted
+from yearclass.phrases import counted
 from yearclass.tables.catalog import ANALYSES, schemas_of
 from yearclass.tables.results import Results
 from yearclass.tables.schema import Schema

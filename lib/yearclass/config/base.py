@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
-from yearclass.files.names import column_name
+from yearclass.names import column_name
 
 
 class Settings(BaseModel):
@@ -46,12 +46,10 @@ SheetColumn = Annotated[str, AfterValidator(column_name)]
 Selection = list[str] | dict[SheetColumn, str | list[str]]
 
 Item = TypeVar("Item")
-# A list in which repeats count once, and which may be written as a single bare name.
-Names = Annotated[
-    list[Item],
-    BeforeValidator(lambda names: [names] if isinstance(names, str) else names),
-    AfterValidator(lambda names: list(dict.fromkeys(names))),
-]
+_BARE_NAME = BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
+# Either list may be written as a single bare name. In `Names`, repeats count once.
+Columns = Annotated[list[str], _BARE_NAME]
+Names = Annotated[list[Item], _BARE_NAME, AfterValidator(lambda names: list(dict.fromkeys(names)))]
 
 
 def input_paths(value: Any) -> Iterator[Path]:

@@ -2,9 +2,9 @@
 
 from typing import Literal, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from yearclass.config.base import StockAnalysis
+from yearclass.config.base import Names, StockAnalysis
 
 Structure = Literal[
     "independent", "exchangeable", "exponential", "half_gaussian", "factor", "unstructured"
@@ -14,7 +14,7 @@ Structure = Literal[
 class CovariationStudy(StockAnalysis):
     """A set of stocks whose changes in productivity are fitted jointly."""
 
-    structures: list[Structure] = Field(
+    structures: Names[Structure] = Field(
         list(get_args(Structure)),
         min_length=1,
         description="The covariance structures to fit and compare.",
@@ -32,8 +32,3 @@ class CovariationStudy(StockAnalysis):
         ge=2,
         description="A larger study is not fitted: time grows with the cube of its stocks.",
     )
-
-    @field_validator("structures", mode="before")
-    @classmethod
-    def _allow_one_name(cls, names: object) -> object:
-        return [names] if isinstance(names, str) else names

@@ -2,9 +2,9 @@
 
 from typing import Literal, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from yearclass.config.base import StockAnalysis
+from yearclass.config.base import Names, StockAnalysis
 
 Model = Literal[
     "ricker",
@@ -20,10 +20,10 @@ Errors = Literal["independent", "ar1"]
 class CurvesSettings(StockAnalysis):
     """Stock-recruit curves, stock by stock."""
 
-    models: list[Model] = Field(
+    models: Names[Model] = Field(
         list(get_args(Model)), min_length=1, description="The curves to fit and compare."
     )
-    errors: list[Errors] = Field(
+    errors: Names[Errors] = Field(
         ["independent"],
         min_length=1,
         description="`independent`, `ar1`, or a list of both to compare them.",
@@ -35,8 +35,3 @@ class CurvesSettings(StockAnalysis):
         description="How many of a stock's last year classes are forecast for its "
         "leave-future-out score. 0 turns the score off.",
     )
-
-    @field_validator("models", "errors", mode="before")
-    @classmethod
-    def _allow_one_name(cls, names: object) -> object:
-        return [names] if isinstance(names, str) else names

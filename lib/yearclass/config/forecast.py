@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from yearclass.config.base import TableStudy
+from yearclass.config.base import Columns, TableStudy
 
 ArOrder = Annotated[int, Field(ge=0, le=4)]
 YearsBack = Annotated[int, Field(ge=1, le=10)]
@@ -14,13 +14,13 @@ class ForecastStudy(TableStudy):
     """One model that forecasts recruitment from earlier surveys. The table has a row per year."""
 
     response: str = Field(description="Column of recruitment: logged already, or listed in `log`.")
-    linear: list[str] = Field(
+    linear: Columns = Field(
         [],
         description="Covariates with a linear effect. Put the juvenile index first: "
         "the hindcast's index-only regression uses it.",
     )
-    smooths: list[str] = Field([], description="Covariates with a smooth effect.")
-    after_threshold: list[str] = Field(
+    smooths: Columns = Field([], description="Covariates with a smooth effect.")
+    after_threshold: Columns = Field(
         [], description="Covariates whose linear effect switches on above the threshold."
     )
     threshold_on: str | None = Field(
@@ -42,7 +42,7 @@ class ForecastStudy(TableStudy):
     past_smooths: list[YearsBack] = Field(
         [], description="Past recruitment with a smooth effect, in years back: `[2]`."
     )
-    screen: list[str] = Field([], description="Further covariates to try, one at a time.")
+    screen: Columns = Field([], description="Further covariates to try, one at a time.")
     year: str | None = Field(
         None, description="Column of years. If left out, `year` or `year_class`."
     )
@@ -51,8 +51,8 @@ class ForecastStudy(TableStudy):
         description="Columns to read from another row: `{age4: 3}` gives each survey year the "
         "recruits of three years later, and `{sst: -1}` the temperature of the year before.",
     )
-    log: list[str] = Field([], description="Columns to take the natural logarithm of.")
-    fill: list[str] = Field(
+    log: Columns = Field([], description="Columns to take the natural logarithm of.")
+    fill: Columns = Field(
         [],
         description="Covariates in which a single missing year takes the mean of its two "
         "neighbours, after any logarithm.",

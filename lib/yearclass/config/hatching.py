@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from yearclass.config.base import TableStudy
+from yearclass.config.base import Columns, TableStudy
 
 
 class DatedTable(TableStudy):
@@ -22,12 +22,12 @@ class YearlyTable(TableStudy):
     biomass: str | None = Field(
         None, description="Column of spawning biomass, not logged. Larvae are proportional to it."
     )
-    groups: list[str] = Field(
+    groups: Columns = Field(
         [],
         description="Columns of spawners by age group, as shares or amounts. Each group gets a "
         "hatch curve. A single column is a share from 0 to 1, and the rest are a second group.",
     )
-    covariates: list[str] = Field(
+    covariates: Columns = Field(
         [], description="Covariates whose effect varies smoothly with the hatch day."
     )
     larvae: str | None = Field(
@@ -41,10 +41,10 @@ class DailyTable(DatedTable):
     """Environmental series, with a row per day. Several readings of one day are averaged."""
 
     date: str = Field("date", description="Column of dates.")
-    before_hatch: list[str] = Field(
+    before_hatch: Columns = Field(
         [], description="Series whose mean before hatching has a smooth effect."
     )
-    after_hatch: list[str] = Field(
+    after_hatch: Columns = Field(
         [], description="Series whose mean from hatch to catch has a smooth effect."
     )
     days_before: int = Field(30, ge=1, le=365, description="Days in the mean before hatching.")
@@ -88,7 +88,7 @@ class HatchingStudy(DatedTable):
         description="Column that tells a year's surveys apart. "
         "If left out, each year's catches are pooled as one survey.",
     )
-    smooths: list[str] = Field([], description="Columns of this table with a smooth effect.")
+    smooths: Columns = Field([], description="Columns of this table with a smooth effect.")
     yearly: YearlyTable | None = Field(None, description="Spawners and yearly covariates.")
     daily: DailyTable | None = Field(None, description="Daily environmental series.")
     intervention_year: int | None = Field(

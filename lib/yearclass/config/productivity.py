@@ -2,9 +2,9 @@
 
 from typing import Literal, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from yearclass.config.base import StockAnalysis
+from yearclass.config.base import Names, SheetColumn, StockAnalysis
 
 Model = Literal["constant", "level_a", "level_b", "level_ab", "trend_a", "ar1_a", "ma1_a", "arma_a"]
 
@@ -12,12 +12,12 @@ Model = Literal["constant", "level_a", "level_b", "level_ab", "trend_a", "ar1_a"
 class ProductivitySettings(StockAnalysis):
     """Ricker curves whose parameters change through time, stock by stock."""
 
-    models: list[Model] = Field(
+    models: Names[Model] = Field(
         list(get_args(Model)),
         description="The models to compare. `constant` and `level_a` are always fitted.",
     )
     min_pairs: int = Field(15, ge=10, description="Fewest year classes with spawners and recruits.")
-    trends_by: list[str] = Field(
+    trends_by: Names[SheetColumn] = Field(
         ["latitude"], description="Stock-table columns by which standardized trends are grouped."
     )
     null_replicates: int = Field(
@@ -35,8 +35,3 @@ class ProductivitySettings(StockAnalysis):
     recent_years: int = Field(
         5, ge=1, description="Year classes in the recent geometric mean, the simplest forecast."
     )
-
-    @field_validator("models", "trends_by", mode="before")
-    @classmethod
-    def _allow_one_name(cls, names: object) -> object:
-        return [names] if isinstance(names, str) else names

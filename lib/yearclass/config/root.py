@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
-from yearclass.config.base import Settings
+from yearclass.config.base import Names, Settings
 from yearclass.config.comparisons import ComparisonsSettings
 from yearclass.config.convexity import ConvexityStudy
 from yearclass.config.covariation import CovariationStudy
@@ -90,7 +90,7 @@ class Config(DatabaseSettings):
     batches: int = Field(
         8, ge=1, le=1000, description="Jobs per stock-by-stock analysis. Results do not change."
     )
-    fit_sheets: list[str] = Field([], description="Ids of stocks to draw a one-page fit sheet for.")
+    fit_sheets: Names[str] = Field([], description="Stocks to draw a one-page fit sheet for.")
     analyses: Annotated[Analyses, BeforeValidator(_blank_means_defaults)] = Field(
         default_factory=lambda: Analyses.model_validate({}), description="What to run."
     )

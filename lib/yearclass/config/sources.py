@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from yearclass.config.base import InputPattern, TableOptions
-from yearclass.files.names import column_name
+from yearclass.names import column_name
 
 Format = Literal[
     "table", "myers", "ram", "ices_sag", "ices_taf", "sam", "ss3", "stocksmart", "asap"

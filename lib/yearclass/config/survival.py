@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from yearclass.config.base import Settings, TableStudy
+from yearclass.config.base import Columns, Settings, TableStudy
 
 
 class SurvivalStage(Settings):
@@ -18,8 +18,8 @@ class SurvivalStage(Settings):
         description="Column of ln(abundance) at the start. "
         "A later stage may leave it out, and then has no density term.",
     )
-    smooths: list[str] = Field([], description="Covariates with a smooth effect in every model.")
-    threshold: list[str] = Field(
+    smooths: Columns = Field([], description="Covariates with a smooth effect in every model.")
+    threshold: Columns = Field(
         [],
         max_length=2,
         description="One or two covariates that may change the density dependence. "

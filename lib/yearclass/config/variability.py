@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from yearclass.config.base import StockAnalysis
+from yearclass.config.base import Names, StockAnalysis
 
 
 class VariabilitySettings(StockAnalysis):
@@ -28,7 +28,7 @@ class VariabilitySettings(StockAnalysis):
         le=10_000,
         description="Constant-variance simulations of every stock. 0 turns the null off.",
     )
-    null_models: list[Literal["ricker", "beverton_holt", "schaefer"]] = Field(
+    null_models: Names[Literal["ricker", "beverton_holt", "schaefer"]] = Field(
         ["ricker"],
         description="Curves whose null is simulated. "
         "`beverton_holt` and `schaefer` each cost far more than `ricker`.",

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from yearclass.figures.style import BLUE, GREY, Plot, panels, shorten
-from yearclass.pooling.random_effects import critical_value
-from yearclass.report.section import p_value
+from yearclass.numerics.intervals import critical_value
+from yearclass.phrases import p_value
 from yearclass.tables.comparisons import RESPONSE_NAMES
 from yearclass.tables.results import Results
 

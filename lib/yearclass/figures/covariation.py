@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from yearclass.figures.stock_panels import MOST_PANELS, band, stock_panels
+from yearclass.figures.stock_panels import MOST_PANELS, stock_panels, yearly_band
 from yearclass.figures.style import (
     BLUE,
     DIVERGING,
@@ -95,8 +95,8 @@ def _states(study: str, structure: str, states: pd.DataFrame) -> Plot:
     figure, axes = stock_panels(shown)
     for stock, panel in zip(shown, axes, strict=True):
         rows = states[states["stock"] == stock]
-        band(panel, rows, "own_log_alpha", ORANGE, label="Alone")
-        band(panel, rows, "log_alpha", BLUE, label="Joint")
+        yearly_band(panel, rows, "own_log_alpha", ORANGE, label="Alone")
+        yearly_band(panel, rows, "log_alpha", BLUE, label="Joint")
         panel.axvline(rows["year"][rows["observed"]].min(), color=GREY, linewidth=0.7, ls="--")
         # A hindcast's band can be so wide that it would flatten everything else.
         known = rows["log_alpha_se"][rows["observed"]].max()

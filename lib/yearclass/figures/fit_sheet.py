@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from yearclass.analyses.stock_pairs import spawner_scale
-from yearclass.database import Database, matches, Pairs, StockData
-from yearclass.figures.style import BLUE, GREY, INK, PALETTE, Plot, panels, shorten
+from yearclass.database import Database, Pairs, StockData, matches
+from yearclass.figures.style import GREY, INK, PALETTE, Plot, band, panels, shorten
 from yearclass.models.curves.forms import Curve
-from yearclass.pooling.random_effects import critical_value
+from yearclass.numerics.intervals import critical_value
 from yearclass.tables.curves import MODEL_NAMES, fit_name
 from yearclass.tables.results import Results
 
@@ -20,14 +19,14 @@ DASHES = ("-", "--", "-.", (0, (5, 1)), (0, (1, 1)), (0, (3, 1, 1, 1, 1, 1)))
 
 
 def draw_sheet(results: Results, stock: str) -> Plot:
-    def rows(table: str, **wanted: str) -> pd.DataFrame:
+    def rows(table: str, **wanted: str | list[str]) -> pd.DataFrame:
         if not results.has(table):
             return pd.DataFrame()
         frame = results.table(table, stocks=[stock])
         return frame[matches(frame, wanted)]
 
     data = Database(rows("stocks"), rows("series"))[stock]
-    pairs, unit = data.pairs(), spawner_scale(data).replace("km2", "km²")
+    pairs, unit = data.pairs(), data.standard_unit.replace("km2", "km²")
     fits = rows("curves", status="ok")
     variability = rows("variability_fits", model="ricker", estimator="ml", status="ok")
     states = rows("productivity_states", model="level_a")
@@ -132,5 +131,4 @@ def _productivity(states: pd.DataFrame, axes: Axes) -> None:
 
 def _band(axes: Axes, x: np.ndarray, mean: np.ndarray, sd: np.ndarray) -> None:
     half = critical_value() * sd
-    axes.fill_between(x, mean - half, mean + half, color=BLUE, alpha=0.18, linewidth=0)
-    axes.plot(x, mean, color=BLUE)
+    band(axes, x, mean, mean - half, mean + half)

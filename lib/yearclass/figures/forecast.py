@@ -22,6 +22,7 @@ from yearclass.figures.style import (
     panels,
     shorten,
 )
+from yearclass.numerics.intervals import critical_value
 from yearclass.tables.results import Results
 
 METHODS = {
@@ -73,7 +74,7 @@ def _forecast(model: pd.Series, own: dict[str, pd.DataFrame]) -> Figure:
     axes.plot(series["observed"], "o-", color=INK, linewidth=0.6, label="Observed")
     axes.plot(series["fitted"], ".--", color=BLUE, label="Fitted")
     if len(ahead):
-        year, margin = ahead["response_year"], ndtri(0.975) * ahead["se"]
+        year, margin = ahead["response_year"], critical_value() * ahead["se"]
         axes.vlines(year, ahead["low"], ahead["high"], VERMILION, linewidth=1)
         axes.vlines(
             year, ahead["forecast"] - margin, ahead["forecast"] + margin, VERMILION, lw=4, alpha=0.4
@@ -118,7 +119,7 @@ def _checks(model: pd.Series, own: dict[str, pd.DataFrame]) -> Figure:
     figure, (profile, acf, quantiles, spread, *rest) = panels(rows, 2, height=2.3 * rows)
     _profile(profile, model, own["forecast_fits"])
 
-    lags, band = own["forecast_acf"], ndtri(0.975) / np.sqrt(model["n"])
+    lags, band = own["forecast_acf"], critical_value() / np.sqrt(model["n"])
     acf.axhspan(-band, band, color=FAINT, linewidth=0)
     acf.bar(lags["lag"], lags["residual_acf"], 0.3, color=INK, label="Residuals")
     if model["ar_order"]:
@@ -139,7 +140,7 @@ def _checks(model: pd.Series, own: dict[str, pd.DataFrame]) -> Figure:
     spread.set(xlabel=f"Fitted {shorten(model['response'])}", ylabel="Normalised residual")
 
     for axes, ((kind, term), curve) in zip(rest, smooths, strict=False):
-        margin = ndtri(0.975) * curve["se"]
+        margin = critical_value() * curve["se"]
         axes.fill_between(
             curve["x"], curve["effect"] - margin, curve["effect"] + margin, color=FAINT
         )

@@ -6,7 +6,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from scipy.special import ndtri
 
 from yearclass.figures.style import (
     BLUE,
@@ -19,6 +18,7 @@ from yearclass.figures.style import (
     panels,
     shorten,
 )
+from yearclass.numerics.intervals import critical_value
 from yearclass.tables.results import Results
 
 SURVEYS_A_PAGE = 30
@@ -100,7 +100,7 @@ def _effects(curves: pd.DataFrame, rows: pd.DataFrame) -> Figure:
     terms = list(curves.groupby(["kind", "term"], sort=False))
     figure, grid = _grid(len(terms), 3, 1.8)
     for axes, ((kind, term), curve) in zip(grid, sorted(terms, key=lambda it: it[0]), strict=True):
-        own, margin = rows[rows["term"] == term], ndtri(0.975) * curve["se"]
+        own, margin = rows[rows["term"] == term], critical_value() * curve["se"]
         if kind == "smooth":
             partial = own["effect"] + own["log_abundance"] - own["fitted"]
             axes.plot(own["value"], partial, "o", color=FAINT, ms=1.6, mew=0, zorder=0)

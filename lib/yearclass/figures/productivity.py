@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from yearclass.database import Database
-from yearclass.figures.stock_panels import MOST_PANELS, band, stock_panels
+from yearclass.figures.stock_panels import MOST_PANELS, stock_panels, yearly_band
 from yearclass.figures.style import (
     BLUE,
     DIVERGING,
@@ -142,7 +142,7 @@ def _group_means(axes: Axes, groups: pd.DataFrame) -> str:
 def _states(by_stock: dict[str, pd.DataFrame], note: str) -> Plot:
     figure, axes = stock_panels(list(by_stock), each=2)
     for rows, left, right in zip(by_stock.values(), axes[::2], axes[1::2], strict=True):
-        band(left, rows, "log_alpha", BLUE)
+        yearly_band(left, rows, "log_alpha", BLUE)
         fitted = rows["spawners"] * np.exp(rows["log_alpha"] - rows["beta"] * rows["spawners"])
         mean = rows["recruits"].mean()
         right.plot(rows["year"], rows["recruits"] / mean, "o", color=INK, markersize=2, mew=0)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from matplotlib.transforms import Bbox
 
+from yearclass.atomic import atomic, remove
 from yearclass.figures.style import GREY, Plot
-from yearclass.files.atomic import atomic, remove
-from yearclass.files.names import file_stem
+from yearclass.names import file_stem
 
 DOTS_PER_INCH = 150
 STAMP_INCHES = 0.18

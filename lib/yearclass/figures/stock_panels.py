@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from yearclass.figures.style import panels, shorten
-from yearclass.pooling.random_effects import critical_value
+from yearclass.figures.style import band, panels, shorten
+from yearclass.numerics.intervals import critical_value
 
 MOST_PANELS = 16
 
@@ -30,8 +30,7 @@ def stock_panels(stocks: Sequence[str], each: int = 1) -> tuple[Figure, list[Axe
     return figure, axes[:count]
 
 
-def band(axes: Axes, rows: pd.DataFrame, column: str, color: str, **line: str) -> None:
+def yearly_band(axes: Axes, rows: pd.DataFrame, column: str, color: str, **line: str) -> None:
     """A column against year, with the 95% band from its `_se` column."""
     mean, half = rows[column], critical_value() * rows[f"{column}_se"]
-    axes.fill_between(rows["year"], mean - half, mean + half, color=color, alpha=0.2, linewidth=0)
-    axes.plot(rows["year"], mean, color=color, linewidth=1, **line)  # type: ignore[arg-type]
+    band(axes, rows["year"], mean, mean - half, mean + half, color, linewidth=1, **line)

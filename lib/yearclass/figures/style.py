@@ -64,7 +64,7 @@ def log_scale(axes: Axes, which: str) -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_major_formatter(lambda value, _: f"{value:g}")
 
-    def label_if_narrow(value: float, _: int | None) -> str:
+    def label_if_narrow(value: float, _: float) -> str:
         low, high = sorted(axis.get_view_interval())
         return f"{value:g}" if high < 60 * low and f"{value:e}"[0] in "25" else ""
 
@@ -75,3 +75,11 @@ def shorten(label: object, most: int = 28) -> str:
     """A user's label, cut to fit an axis or a title."""
     text = " ".join(str(label).split())
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def band(
+    axes: Axes, x: Any, mean: Any, low: Any, high: Any, colour: str = BLUE, **line: Any
+) -> None:
+    """A line, with its interval shaded."""
+    axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0)
+    axes.plot(x, mean, color=colour, **line)

@@ -18,6 +18,7 @@ from yearclass.figures.style import (
     SEQUENTIAL,
     VERMILION,
     Plot,
+    band,
     panels,
     shorten,
 )
@@ -67,7 +68,7 @@ def _threshold(
         own, curve = years[years["regime"] == regime], effects[effects["regime"] == regime]
         height = own["value_2" if is_line else "observed"]
         split.plot(own["value_1"], height, marker, color=colour, label=regime.capitalize())
-        _band(curves, curve, colour)
+        band(curves, curve["value"], curve["effect"], curve["ci_low"], curve["ci_high"], colour)
         partial = own["observed"] - own["fitted"]
         partial += np.interp(own["density"], curve["value"], curve["effect"])
         curves.plot(own["density"], partial, marker, color=colour)
@@ -108,13 +109,6 @@ def _boundary(ax: Axes, row: pd.Series, colour: str, width: float) -> None:
         ax.axvline(row["threshold"], color=colour, lw=width, zorder=1)
 
 
-def _band(ax: Axes, curve: pd.DataFrame, colour: str) -> None:
-    ax.fill_between(
-        curve["value"], curve["ci_low"], curve["ci_high"], color=colour, alpha=0.15, lw=0
-    )
-    ax.plot(curve["value"], curve["effect"], color=colour)
-
-
 def _smooths(name: str, label: str, effects: pd.DataFrame) -> Plot:
     terms = effects.groupby("term")
     across = min(terms.ngroups, 4)
@@ -122,7 +116,7 @@ def _smooths(name: str, label: str, effects: pd.DataFrame) -> Plot:
     figure, axes = panels(rows, across, height=0.3 + 2 * rows, width=1.2 + 2 * across, sharey=True)
     for ax, (term, curve) in zip(axes, terms, strict=False):
         ax.axhline(0, color=FAINT)
-        _band(ax, curve, BLUE)
+        band(ax, curve["value"], curve["effect"], curve["ci_low"], curve["ci_high"], BLUE)
         ax.set_xlabel(shorten(term))
     for ax in axes[::across]:
         ax.set_ylabel("Effect on log survival")

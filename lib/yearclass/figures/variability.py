@@ -19,6 +19,7 @@ from yearclass.figures.style import (
     shorten,
 )
 from yearclass.figures.variability_theory import theory
+from yearclass.numerics.intervals import critical_value
 from yearclass.tables.results import Results
 from yearclass.tables.variability import CURVE_NAMES
 
@@ -106,7 +107,10 @@ def _funnel(fits: pd.DataFrame, pooled: pd.DataFrame) -> Plot:
     errors = np.linspace(0, 1.05 * fits["eta1_se"].max(), 50)
     for axis, pool in zip(axes, pooled.to_dict("records"), strict=True):
         rows = fits[fits["estimator"] == pool["estimator"]]
-        sampling, total = 1.96 * errors, 1.96 * np.sqrt(errors**2 + pool["tau2"])
+        sampling, total = (
+            critical_value() * errors,
+            critical_value() * np.sqrt(errors**2 + pool["tau2"]),
+        )
         axis.fill_betweenx(
             errors, pool["estimate"] - sampling, pool["estimate"] + sampling, color=FAINT
         )

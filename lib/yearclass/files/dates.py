@@ -4,8 +4,8 @@ import re
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.errors import InputError
 from yearclass.files.numbers import is_missing, is_number
 from yearclass.files.text_table import TextTable
@@ -32,7 +32,7 @@ _COMPACT = re.compile(r"((?:18|19|20)[0-9]{2})([0-9]{2})([0-9]{2})")
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
-def read_dates(table: TextTable, name: str, order: str | None = None) -> NDArray[np.float64]:
+def read_dates(table: TextTable, name: str, order: str | None = None) -> Floats:
     """A column as days since 1 January 1970, with NaN where it is blank.
 
     A time of day and its zone are ignored, so the day is the one written. One order of day, month

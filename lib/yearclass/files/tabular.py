@@ -14,8 +14,6 @@ from yearclass.files.text import damaged, decode, read_bytes
 from yearclass.files.text_table import TextTable, name_key
 from yearclass.files.workbook import Workbook
 
-__all__ = ["TextTable", "read_grid", "read_table"]
-
 TABLE_SUFFIXES = (
     ".csv",
     ".tsv",

@@ -4,13 +4,12 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from yearclass.errors import InputError
+from yearclass.arrays import Floats, Integers
+from yearclass.errors import InputError, nearest
 from yearclass.files.numbers import (
     MISSING,
     is_missing,
@@ -69,7 +68,7 @@ class TextTable:
         missing = {cell for cell in set(cells) if cell.casefold() in MISSING}
         return ["" if cell in missing else cell for cell in cells]
 
-    def numbers(self, name: str) -> NDArray[np.float64]:
+    def numbers(self, name: str) -> Floats:
         """The column as floats, with NaN where it is blank or marked missing."""
         cells = self.cells[self.position(name)]
         joined = "".join(cells)
@@ -92,7 +91,7 @@ class TextTable:
                 ) from None
         return values
 
-    def integers(self, name: str) -> NDArray[np.int64]:
+    def integers(self, name: str) -> Integers:
         """A column in which every row must have a whole number."""
         values = self.numbers(name)
         whole = (values == np.rint(values)) & (np.abs(values) < 2**53)
@@ -107,10 +106,9 @@ class TextTable:
     def position(self, name: str) -> int:
         found = self._positions.get(name_key(name))
         if not found:
-            close = get_close_matches(name, self.columns, n=1)
-            hint = f"Did you mean '{close[0]}'?" if close else "Correct the header or the config."
+            hint = nearest(name, self.columns, "Correct the header or the config.")
             raise InputError(
-                f"{self.origin}: no column '{name}' among {self.listed_columns()}. {hint}"
+                f"{self.origin}: no column '{name}' among {self.listed_columns()}.{hint}"
             )
         found = [at for at in found if self.columns[at] == name] or found
         if any(self.cells[at] != self.cells[found[0]] for at in found[1:]):

@@ -14,13 +14,12 @@ from dataclasses import dataclass
 from math import ceil, exp
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.numerics.compiled import compiled
-
-Floats = NDArray[np.float64]
 
 # Half saturation is sought between these multiples of the geometric mean of recruits.
 SATURATION_RANGE = (1e-2, 1e4)

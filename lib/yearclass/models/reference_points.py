@@ -17,7 +17,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import lambertw, wrightomega
 
-from yearclass.models.curves.forms import Curve, Floats
+from yearclass.arrays import Floats
+from yearclass.models.curves.forms import Curve
 
 BISECTIONS = 36
 # How far below its upper bound a root is sought, in natural logarithms.

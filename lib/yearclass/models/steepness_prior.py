@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtri_exp
 
-from yearclass.models.curves.forms import Curve, Floats
+from yearclass.arrays import Floats
+from yearclass.models.curves.forms import Curve
 from yearclass.models.reference_points import reference_points
 
 # Evenly spaced probabilities, whose quantiles stand for the distribution.

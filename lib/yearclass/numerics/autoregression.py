@@ -16,12 +16,9 @@ import math
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.numerics.compiled import compiled
-
-Array = NDArray[np.float64]
-Index = NDArray[np.int64]
 
 PARTIAL_LIMIT = 3.0  # a partial autocorrelation of 0.995
 RATIO_LIMIT = 20.0
@@ -30,7 +27,7 @@ DIFFERENCE = 1e-4
 
 
 @compiled
-def lagged_products(columns: Array, order: int) -> Array:
+def lagged_products(columns: Floats, order: int) -> Floats:
     """D_ij + D_ji for each i < j, and D_ii, as lower triangles along the last axis."""
     n, size = columns.shape
     products = np.zeros((size, size, (order + 1) * (order + 2) // 2))
@@ -49,7 +46,7 @@ def lagged_products(columns: Array, order: int) -> Array:
 
 
 @compiled
-def _assemble(products: Array, order: int, term: Index, theta: Array, work: Array) -> float:
+def _assemble(products: Floats, order: int, term: Integers, theta: Floats, work: Floats) -> float:
     """Put Z'QZ + ridge in the lower triangle of `work`, and a in its last row.
 
     Returns -ln|Q| - ln|ridge|.
@@ -85,12 +82,14 @@ def _assemble(products: Array, order: int, term: Index, theta: Array, work: Arra
 
 
 @compiled
-def _workspace(products: Array) -> Array:
+def _workspace(products: Floats) -> Floats:
     return np.zeros((len(products) + 2, max(len(products), products.shape[2])))
 
 
 @compiled
-def _deviance(products: Array, order: int, term: Index, n: int, theta: Array, work: Array) -> float:
+def _deviance(
+    products: Floats, order: int, term: Integers, n: int, theta: Floats, work: Floats
+) -> float:
     """-2 ln L, with the fixed effects and the innovation variance at their best."""
     log_det = _assemble(products, order, term, theta, work)
     last, determinant = len(products) - 1, 1.0
@@ -113,7 +112,13 @@ def _deviance(products: Array, order: int, term: Index, n: int, theta: Array, wo
 
 @compiled
 def _descend(
-    products: Array, order: int, term: Index, n: int, theta: Array, work: Array, system: Array
+    products: Floats,
+    order: int,
+    term: Integers,
+    n: int,
+    theta: Floats,
+    work: Floats,
+    system: Floats,
 ) -> float:
     """Move `theta` to the nearest minimum of the deviance, by Newton's method within the limits."""
     m, h = len(theta), DIFFERENCE
@@ -171,7 +176,13 @@ def _descend(
 
 @compiled
 def _search(
-    columns: Array, responses: Array, order: int, term: Index, n: int, starts: Array, found: Array
+    columns: Floats,
+    responses: Floats,
+    order: int,
+    term: Integers,
+    n: int,
+    starts: Floats,
+    found: Floats,
 ) -> None:
     m = starts.shape[1]
     system, scores, theta = np.zeros((m + 3, m + 1)), np.empty(len(starts)), np.empty(m)
@@ -197,7 +208,9 @@ def _search(
                     found[case, a] = theta[a]
 
 
-def maximise(design: Array, responses: Array, order: int, term: Index) -> tuple[Array, Array]:
+def maximise(
+    design: Floats, responses: Floats, order: int, term: Integers
+) -> tuple[Floats, Floats]:
     """The log-likelihood and `theta` for each row of `responses`, which are 0 where missing.
 
     The likelihood can have several maxima, so descents start from the best points of a grid.
@@ -215,7 +228,7 @@ def maximise(design: Array, responses: Array, order: int, term: Index) -> tuple[
 
 
 @cache
-def _grid(order: int, variances: int) -> Array:
+def _grid(order: int, variances: int) -> Floats:
     partials = np.linspace(-1.2, 1.2, (1, 7, 5, 4, 3)[min(order, 4)])
     ratios = (-4.0, 0.0, 5.0) if variances < 4 else (-2.0, 4.0)
     points = list(itertools.product(*[partials] * order, *[ratios] * variances))
@@ -223,7 +236,9 @@ def _grid(order: int, variances: int) -> Array:
 
 
 @compiled
-def moments(products: Array, order: int, term: Index, thetas: Array) -> tuple[Array, Array, Array]:
+def moments(
+    products: Floats, order: int, term: Integers, thetas: Floats
+) -> tuple[Floats, Floats, Floats]:
     """For each row of `thetas`: Z'QZ + ridge, -ln|Q| - ln|ridge|, and phi."""
     count, size, work = len(thetas), len(products), _workspace(products)
     matrices, log_dets = np.empty((count, size, size)), np.empty(count)
@@ -238,7 +253,7 @@ def moments(products: Array, order: int, term: Index, thetas: Array) -> tuple[Ar
     return matrices, log_dets, phi
 
 
-def autocovariances(phi: Array, count: int) -> Array:
+def autocovariances(phi: Floats, count: int) -> Floats:
     """At lags 0 to `count` - 1, for an innovation variance of 1."""
     order = len(phi)
     system = np.eye(order + 1)
@@ -251,7 +266,7 @@ def autocovariances(phi: Array, count: int) -> Array:
     return np.array(values[:count])
 
 
-def cycle_length(phi: Array) -> float:
+def cycle_length(phi: Floats) -> float:
     """The period of the slowest-fading oscillation, or NaN if the roots are all real."""
     roots = np.roots([1.0, *-phi])
     waves = roots[roots.imag > 1e-9]

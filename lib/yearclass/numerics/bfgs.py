@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.blas import dsymv, dsyr2
 
-Floats = NDArray[np.float64]
+from yearclass.arrays import Floats
 
 FIRST_STEP = 1e-3
 SUFFICIENT_DECREASE = 1e-4

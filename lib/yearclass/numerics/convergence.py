@@ -6,11 +6,10 @@ They are ArviZ's, computed for many parameters at once and without its seconds o
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import ndtri
 
-Floats = NDArray[np.float64]
+from yearclass.arrays import Floats
 
 VALUES_AT_ONCE = 500_000
 

@@ -9,12 +9,9 @@ are eliminated once. Penalized column i then carries the ridge exp(rho[term[i]])
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.numerics.compiled import compiled
-
-Array = NDArray[np.float64]
-Index = NDArray[np.int64]
 
 # A pivot this small a share of its diagonal element marks a column that the others determine.
 SINGULAR = 1e-11
@@ -26,7 +23,7 @@ TOLERANCE = 1e-8
 
 
 @compiled
-def _sweep(matrix: Array, pivot: int) -> None:
+def _sweep(matrix: Floats, pivot: int) -> None:
     """One Gauss-Jordan step. After all of them the matrix holds its inverse."""
     size = len(matrix)
     inverse = 1.0 / matrix[pivot, pivot]
@@ -43,7 +40,13 @@ def _sweep(matrix: Array, pivot: int) -> None:
 
 @compiled
 def _score(
-    gram: Array, term: Index, weight: Array, room: float, rho: Array, work: Array, ridge: Array
+    gram: Floats,
+    term: Integers,
+    weight: Floats,
+    room: float,
+    rho: Floats,
+    work: Floats,
+    ridge: Floats,
 ) -> float:
     """ln(RSS / (n - edf)^2), where `room` is n less the number of columns.
 
@@ -71,7 +74,7 @@ def _score(
 
 
 @compiled
-def _derivatives(term: Index, room: float, work: Array, ridge: Array, system: Array) -> None:
+def _derivatives(term: Integers, room: float, work: Floats, ridge: Floats, system: Floats) -> None:
     """Put the score's Hessian in `system`, with its gradient as the last column.
 
     With B the inverse, D the ridge and b the coefficients, G = B X'X B = B - B D B and
@@ -109,14 +112,14 @@ def _derivatives(term: Index, room: float, work: Array, ridge: Array, system: Ar
 
 @compiled
 def _descend(
-    gram: Array,
-    term: Index,
-    weight: Array,
+    gram: Floats,
+    term: Integers,
+    weight: Floats,
     room: float,
-    rho: Array,
-    work: Array,
-    ridge: Array,
-    span: Array,
+    rho: Floats,
+    work: Floats,
+    ridge: Floats,
+    span: Floats,
 ) -> float:
     """Move `rho` to the nearest minimum.
 
@@ -166,14 +169,14 @@ def _descend(
 
 @compiled
 def minimise_gcv(
-    moments: Array,
+    moments: Floats,
     n: float,
-    term: Index,
-    weight: Array,
-    floor: Array,
-    log_smoothing: Array,
+    term: Integers,
+    weight: Floats,
+    floor: Floats,
+    log_smoothing: Floats,
     search: bool,
-) -> Array:
+) -> Floats:
     """For each of a stack of problems, overwrite its row of `log_smoothing`; return GCV and edf.
 
     Without `search`, descend from the values given. With it, descend from rough, middling and

@@ -9,18 +9,16 @@ logarithmic barrier and is lowered until it no longer matters.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.numerics.compiled import compiled
-
-Array = NDArray[np.float64]
 
 LOWEST_FLOOR = 1e-9  # as a share of the mean response
 LOG_K_LIMITS = (-9.0, 16.0)
 
 
 @compiled
-def total_deviance(y: Array, mu: Array, linear: float, quadratic: float) -> float:
+def total_deviance(y: Floats, mu: Floats, linear: float, quadratic: float) -> float:
     total = 0.0
     for i in range(len(y)):
         if linear == 0:
@@ -52,7 +50,7 @@ def _polygammas(x: float) -> tuple[float, float]:
 
 
 @compiled
-def _clumping(y: Array, mu: Array, quadratic: float) -> float:
+def _clumping(y: Floats, mu: Floats, quadratic: float) -> float:
     """The maximum-likelihood 1/k for these means: 0 if they leave no extra-Poisson variation."""
     low, high = LOG_K_LIMITS
     log_k = -math.log(quadratic) if quadratic > 0 else 0.0
@@ -74,7 +72,7 @@ def _clumping(y: Array, mu: Array, quadratic: float) -> float:
 
 
 @compiled
-def _saturated_loglik(y: Array, quadratic: float) -> float:
+def _saturated_loglik(y: Floats, quadratic: float) -> float:
     """The negative binomial log-likelihood with every mean equal to its count."""
     total = 0.0
     for count in y:
@@ -90,7 +88,7 @@ def _saturated_loglik(y: Array, quadratic: float) -> float:
 
 
 @compiled
-def _means(design: Array, offset: Array, beta: Array, log_link: bool, mu: Array) -> bool:
+def _means(design: Floats, offset: Floats, beta: Floats, log_link: bool, mu: Floats) -> bool:
     """Fill `mu`, and say whether it is all positive and finite."""
     for i in range(len(mu)):
         eta = offset[i]
@@ -103,7 +101,7 @@ def _means(design: Array, offset: Array, beta: Array, log_link: bool, mu: Array)
 
 
 @compiled
-def _solve(system: Array) -> bool:
+def _solve(system: Floats) -> bool:
     """Solve [H g] in place, leaving the answer in the last column, if H is positive definite."""
     size = len(system)
     for pivot in range(size):
@@ -120,14 +118,14 @@ def _solve(system: Array) -> bool:
 
 @compiled
 def _newton(
-    design: Array,
-    offset: Array,
-    y: Array,
+    design: Floats,
+    offset: Floats,
+    y: Floats,
     log_link: bool,
     linear: float,
     quadratic: float,
-    beta: Array,
-    mu: Array,
+    beta: Floats,
+    mu: Floats,
 ) -> bool:
     """Move `beta`, whose means are `mu`, to the nearest minimum of the deviance."""
     n, p = design.shape
@@ -190,14 +188,14 @@ def _newton(
 
 @compiled
 def fit_glms(
-    designs: Array,
-    offsets: Array,
-    responses: Array,
-    starts: Array,
+    designs: Floats,
+    offsets: Floats,
+    responses: Floats,
+    starts: Floats,
     log_link: bool,
     linear: float,
-    quadratics: Array,
-) -> tuple[Array, Array]:
+    quadratics: Floats,
+) -> tuple[Floats, Floats]:
     """Fit each row of `responses` from each of its `starts`, and keep the best.
 
     `designs` and `offsets` have one entry per response, or one for all. Where `quadratics` is

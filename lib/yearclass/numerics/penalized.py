@@ -11,12 +11,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.numerics.gcv import SINGULAR, minimise_gcv
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,7 @@ class Penalty:
     """A positive semi-definite block on the coefficients from `start`. Blocks may not overlap."""
 
     start: int
-    matrix: Array
+    matrix: Floats
     lowest: float = 0.0  # the smallest smoothing parameter that GCV may choose
 
     @property
@@ -36,7 +35,7 @@ class Penalty:
 class CrossProducts:
     """`moments` is [X y]'[X y], summed over `n` rows."""
 
-    moments: Array
+    moments: Floats
     n: int
 
     @classmethod
@@ -51,12 +50,12 @@ class PenalizedFit:
     """A fit. H is X'X + S, where S is the sum of the penalties times their smoothing parameters."""
 
     n: int
-    coefficients: Array
-    smoothing: Array  # one per penalty
+    coefficients: Floats
+    smoothing: Floats  # one per penalty
     rss: float
     roughness: float  # b'Sb
-    inverse: Array  # H^-1
-    influence: Array  # H^-1 X'X
+    inverse: Floats  # H^-1
+    influence: Floats  # H^-1 X'X
     log_det_hessian: float  # ln|H|
     log_det_penalty: float  # ln of the product of the positive eigenvalues of S
     penalty_rank: int  # how many of those there are
@@ -79,11 +78,11 @@ class PenalizedFit:
         return self.n * self.rss / (self.n - self.edf) ** 2
 
     @property
-    def covariance(self) -> Array:
+    def covariance(self) -> Floats:
         """The Bayesian covariance of the coefficients: mgcv's `Vp`."""
         return self.scale * self.inverse
 
-    def standard_errors(self, rows: Array) -> Array:
+    def standard_errors(self, rows: Floats) -> Floats:
         """Of `rows @ coefficients`."""
         return np.sqrt(np.maximum(((rows @ self.covariance) * rows).sum(axis=-1), 0))
 
@@ -146,7 +145,7 @@ def fit_penalized(
     return fit
 
 
-def lowest_gcv(moments: Array, n: int, penalties: Sequence[Penalty]) -> tuple[Array, Array]:
+def lowest_gcv(moments: Floats, n: int, penalties: Sequence[Penalty]) -> tuple[Floats, Floats]:
     """The GCV and edf that `fit_penalized` would reach for each of a stack of moment matrices.
 
     Where it would decline, GCV is infinite.
@@ -184,12 +183,12 @@ class _DiagonalForm:
         self.rotation = rotation[:, [*np.argsort(weight > 0, kind="stable"), size]]
         self.term, self.weight = term[weight > 0].astype(np.int64), weight[weight > 0]
 
-    def rotate(self, moments: Array) -> Array:
+    def rotate(self, moments: Floats) -> Floats:
         if not np.isfinite(moments).all():
             raise ValueError("the design and the response must be finite")
         return self.rotation.T @ moments @ self.rotation
 
-    def minimise(self, moments: Array, n: int, start: ArrayLike | None) -> tuple[Array, Array]:
+    def minimise(self, moments: Floats, n: int, start: ArrayLike | None) -> tuple[Floats, Floats]:
         rho = np.zeros((len(moments), len(self.floor)))
         if start is not None:
             rho[:] = np.log(np.maximum(start, np.finfo(float).tiny))

@@ -6,9 +6,8 @@ Vehtari, Gelman and Gabry (2017), with Zhang and Stephens's (2009) fit to the ta
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from yearclass.arrays import Floats
 
 RELIABLE_K = 0.7
 

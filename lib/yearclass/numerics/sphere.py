@@ -1,12 +1,14 @@
 """Distances on the Earth, taken as a sphere."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from yearclass.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 
 
-def great_circle_km(latitude: ArrayLike, longitude: ArrayLike) -> NDArray[np.float64]:
+def great_circle_km(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
     """The matrix of distances between points given in degrees, by the haversine formula."""
     north, east = np.radians(latitude), np.radians(longitude)
     haversine = np.sin(np.subtract.outer(north, north) / 2) ** 2

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -18,17 +17,17 @@ class RegressionSpline:
     section 5.3.1), but mgcv rescales the penalty: its `sp / S.scale` is our smoothing parameter.
     """
 
-    knots: Array
-    values: Array  # f at the knots, per coefficient
-    curvatures: Array  # f'' at the knots, per coefficient
-    penalty: Array
+    knots: Floats
+    values: Floats  # f at the knots, per coefficient
+    curvatures: Floats  # f'' at the knots, per coefficient
+    penalty: Floats
 
     @property
     def size(self) -> int:
         """The number of coefficients."""
         return len(self.penalty)
 
-    def basis(self, x: ArrayLike) -> Array:
+    def basis(self, x: ArrayLike) -> Floats:
         """One row per value of `x`, one column per coefficient."""
         x = np.asarray(x, dtype=float).reshape(-1, 1)
         inside = np.clip(x, self.knots[0], self.knots[-1])
@@ -73,7 +72,7 @@ def regression_spline(x: ArrayLike, knots: int = 4, *, centred: bool = True) -> 
     return RegressionSpline(places, free, curvatures @ free, free.T @ spline.penalty @ free)
 
 
-def b_spline_basis(x: ArrayLike, breaks: ArrayLike, degree: int) -> Array:
+def b_spline_basis(x: ArrayLike, breaks: ArrayLike, degree: int) -> Floats:
     """Every B-spline of this degree on `breaks`, which ascend strictly and include both ends.
 
     There are `len(breaks) + degree - 1` of them, on a new last axis, and they sum to 1. Beyond

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 
-Floats = NDArray[np.float64]
 POINTS_PER_DECADE = 4
 
 

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from yearclass.pooling.heterogeneity import Floats, checked, search_grid
-from yearclass.pooling.random_effects import critical_value
+from yearclass.arrays import Floats
+from yearclass.numerics.intervals import critical_value
+from yearclass.pooling.heterogeneity import checked, search_grid
 
 NODES = chebyshev.chebpts1(14)
 BISECTIONS = 45

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, fdtrc
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.pooling.heterogeneity import (
     Fitter,
-    Floats,
     WeightedFit,
     checked,
     mean_fitter,

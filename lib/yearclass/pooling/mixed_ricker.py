@@ -14,13 +14,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
+from yearclass.arrays import Floats, Mask
 from yearclass.errors import Declined
-from yearclass.pooling.heterogeneity import Floats
+from yearclass.numerics.intervals import critical_value
 from yearclass.pooling.nested import Nested, predict_nested
-from yearclass.pooling.random_effects import critical_value
 
 LEVELS = ("stock", "species", "family")
 FEWEST_STOCKS = 3
@@ -57,7 +57,7 @@ class MixedRicker:
     families: list[str]
     # The variance at each of LEVELS. One that the taxonomy cannot separate is held at zero.
     tau2: Floats
-    separable: NDArray[np.bool_]
+    separable: Mask
     sigma: Floats
     beta: Floats
     beta_variance: Floats

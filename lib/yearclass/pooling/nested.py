@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from yearclass.pooling.heterogeneity import Floats
+from yearclass.arrays import Floats
 
 
 @dataclass(frozen=True)

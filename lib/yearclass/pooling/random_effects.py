@@ -11,9 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc, ndtr, ndtri, stdtr, stdtrit
+from scipy.special import chdtrc, ndtr, stdtr
 
-from yearclass.pooling.heterogeneity import Floats, checked, mean_fitter, q_and_i2, reml_tau2
+from yearclass.arrays import Floats
+from yearclass.numerics.intervals import critical_value
+from yearclass.pooling.heterogeneity import checked, mean_fitter, q_and_i2, reml_tau2
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,6 @@ class Shrunken:
     se: Floats
     ci_low: Floats
     ci_high: Floats
-
-
-def critical_value(df: float | None = None) -> float:
-    """Standard errors in half a 95% interval: Student's t, or normal where `df` is None."""
-    return float(ndtri(0.975) if df is None else stdtrit(df, 0.975))
 
 
 def wald(estimate: float, se: float, df: float | None = None) -> Estimate:

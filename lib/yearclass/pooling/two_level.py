@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from yearclass.arrays import Floats
+from yearclass.numerics.intervals import critical_value
 from yearclass.pooling.heterogeneity import (
-    Floats,
     checked,
     deviance_and_slope,
     lowest_deviance,
@@ -20,7 +21,7 @@ from yearclass.pooling.heterogeneity import (
     reml_tau2,
     search_grid,
 )
-from yearclass.pooling.random_effects import Estimate, critical_value, wald
+from yearclass.pooling.random_effects import Estimate, wald
 
 
 @dataclass(frozen=True)

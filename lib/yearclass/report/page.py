@@ -92,6 +92,7 @@ def _cell(value: Any) -> str:
         return "yes" if value else "no"
     if not isinstance(value, float | np.floating):
         return str(value)
+    value = float(value)
     if value.is_integer() and abs(value) < 1e9:
         return f"{value:.0f}"
     # Likelihoods and AICs are read by their differences, so large values keep a decimal.

@@ -1,6 +1,6 @@
 """What an analysis hands to the report. All text is plain: the template escapes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -27,15 +27,6 @@ class Section:
     displays: Sequence[Display] = ()
 
 
-def with_interval(estimate: float, low: float, high: float, digits: int = 2) -> str:
-    """As in "-1.28 (95% interval -1.65 to -0.90)"."""
-    return f"{estimate:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
-
-
-def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    """As in "1 stock" or "1,204 stocks"."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
+    """These columns, in this order, under their readable names."""
+    return rows[list(headings)].rename(columns=headings)

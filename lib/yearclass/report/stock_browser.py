@@ -22,7 +22,7 @@ def browser_data(results: Results) -> list[dict[str, Any]]:
         fits = results.table("variability_fits")
         ricker = fits[(fits["model"] == "ricker") & (fits["status"] == "ok")]
         frame["eta1"] = ricker.sort_values("estimator").groupby("stock")["eta1"].first().round(2)
-    records = {
+    records: dict[str, dict[str, Any]] = {
         row["stock"]: {key: value for key, value in row.items() if value == value}
         | {"years": [], "spawners": [], "recruits": [], "exclusions": []}
         for row in frame.to_dict("records")

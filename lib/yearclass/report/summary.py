@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from yearclass.report.section import counted
+from yearclass.phrases import counted
 from yearclass.tables.catalog import schemas_of
 from yearclass.tables.results import Results
 

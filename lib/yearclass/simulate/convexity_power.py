@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.models.convexity.deviance_tests import convexity_tests, loglog_tests
 from yearclass.numerics.streams import stream
-
-Array = NDArray[np.float64]
 
 COHORTS, LOWEST, HIGHEST, LEVEL, CHUNK = 50, 10, 2000, 0.05, 2000
 
@@ -58,7 +56,7 @@ POWER_SCENARIOS = (
 )
 
 
-def draw_cohorts(scenario: Scenario, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def draw_cohorts(scenario: Scenario, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Rows of observed starts and of survivors. Error is normal, and reflected at zero."""
     start = rng.uniform(LOWEST, HIGHEST, (count, COHORTS))
     crowding = start if scenario.model == "ricker" else np.log(start)

@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 import yaml
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.home import resource
 from yearclass.numerics.sphere import great_circle_km
 from yearclass.numerics.streams import stream
-
-Array = NDArray[np.float64]
 
 YEARS = np.arange(1960, 2021)
 SPAWNER_UNITS = {"t": 1.0, "thousand tonnes": 1e3}
@@ -31,10 +29,10 @@ class SimulatedStock:
 
     sheet: dict[str, Any]
     truth: dict[str, float]
-    years: NDArray[np.int64]  # year classes
-    spawners: Array  # t
-    recruits: Array  # individuals
-    biomass: Array  # t
+    years: Integers  # year classes
+    spawners: Floats  # t
+    recruits: Floats  # individuals
+    biomass: Floats  # t
 
 
 def write_database(folder: Path, seed: int, copies: int = 1) -> None:
@@ -64,7 +62,7 @@ def _ocean(recipe: dict[str, Any], seed: int, copy: int) -> Iterator[SimulatedSt
             yield _blemished(_stock(recipe, species, region, copy, seed), species["code"], region)
 
 
-def _drift(recipe: dict[str, Any], random: np.random.Generator) -> Array:
+def _drift(recipe: dict[str, Any], random: np.random.Generator) -> Floats:
     """One centred random walk per region, with steps that are more alike between neighbours."""
     north, east = np.array([region[1:3] for region in recipe["regions"]]).T
     distance = great_circle_km(north, east)
@@ -79,7 +77,7 @@ def _stock(
     region: int,
     copy: int,
     seed: int,
-    shift: Array | float = 0.0,
+    shift: Floats | float = 0.0,
     first_year: int | None = None,
 ) -> SimulatedStock:
     suffix = f"-{copy + 1}" if copy else ""
@@ -122,7 +120,7 @@ def _stock(
     )
 
 
-def _fishing_history(random: np.random.Generator, years: int) -> Array:
+def _fishing_history(random: np.random.Generator, years: int) -> Floats:
     """Spawners relative to their peak: slow swings between abundance and depletion."""
     turns = np.linspace(0, 1, years)[:, None] * random.uniform([0.5, 1.5], [1.2, 3.5])
     swings = np.cos(2 * np.pi * (turns + random.random(2))) @ [1, 0.6]

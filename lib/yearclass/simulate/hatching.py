@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from yearclass.models.hatching.design import Array, HatchData
+from yearclass.arrays import Floats
+from yearclass.models.hatching.design import HatchData
 from yearclass.models.hatching.inputs import day_zero, window_means
 from yearclass.models.hatching.survival import log_survival, working
 from yearclass.numerics.streams import stream
@@ -19,7 +20,7 @@ INTERVENTION_YEAR = 1989
 YEARS = np.array([1981, 1983, *range(1985, 2002)])
 # The paper gives neither of these as numbers. This much noise gives its standard errors.
 SIGMA = 1.0
-EFFECTS: dict[str, Callable[[Array], Array]] = {
+EFFECTS: dict[str, Callable[[Floats], Floats]] = {
     "old": lambda day: 7.5 - ((day - 112) / 16) ** 2 / 2,
     "young": lambda day: 5.5 - ((day - 120) / 20) ** 2 / 2,
     "pdo": lambda day: -0.1 - ((day - 115) / 45) ** 2,

@@ -5,12 +5,11 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.models.productivity.fit import fit_productivity
-from yearclass.numerics.kalman.filter import Floats
+from yearclass.numerics.intervals import critical_value
 from yearclass.numerics.streams import stream
-from yearclass.pooling.random_effects import critical_value
 
 FIRST_LOG_ALPHA, FIRST_BETA, SD_OBS, MOST_SPAWNERS = np.log(3), 0.1, 0.3, 30
 CVS, RHOS = (0, 0.1, 0.3, 0.6), (-1, -0.5, 0, 0.5, 1)
@@ -18,7 +17,7 @@ CVS, RHOS = (0, 0.1, 0.3, 0.6), (-1, -0.5, 0, 0.5, 1)
 
 @dataclass(frozen=True)
 class WalkingStock:
-    years: NDArray[np.int64]
+    years: Integers
     spawners: Floats
     recruits: Floats
     log_alpha: Floats

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
@@ -41,7 +41,7 @@ class _Output:
     def number(self, *names: str) -> float:
         return float(self.array((1,), *names)[0])
 
-    def array(self, shape: tuple[int, ...], *names: str) -> NDArray[np.float64]:
+    def array(self, shape: tuple[int, ...], *names: str) -> Floats:
         item = self.find(*names)
         values = item.items if isinstance(item, RValue) else [item]
         if len(values) != np.prod(shape) or not all(isinstance(v, float) for v in values):

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.errors import InputError
 from yearclass.files.patterns import matching_files
-from yearclass.files.tabular import TextTable, read_table
-from yearclass.files.text_table import name_key
+from yearclass.files.tabular import read_table
+from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.biology import OLDEST_AGE, AtAge, Biology
 from yearclass.sources.lowestoft import read_lowestoft
 
@@ -134,7 +134,7 @@ def _read_whole(path: Path, expect: Iterable[str]) -> TextTable:
     return table
 
 
-def _ages(table: TextTable) -> tuple[NDArray[np.int64], bool]:
+def _ages(table: TextTable) -> tuple[Integers, bool]:
     labels = []
     for row, cell in enumerate(table.text("age")):
         if not (label := _AGE.fullmatch(cell)) or int(label[1]) > OLDEST_AGE:
@@ -147,11 +147,11 @@ def _ages(table: TextTable) -> tuple[NDArray[np.int64], bool]:
 
 def _arranged(
     table: TextTable,
-    years: NDArray[np.int64],
-    parts: NDArray[np.int64],
-    all_parts: NDArray[np.int64],
-    values: NDArray[np.float64],
-) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    years: Integers,
+    parts: Integers,
+    all_parts: Integers,
+    values: Floats,
+) -> tuple[Integers, Floats]:
     """The years, and the rows of `values` by year and by part (age or step)."""
     seen: set[tuple[int, int]] = set()
     for row, place in enumerate(zip(years.tolist(), parts.tolist(), strict=True)):

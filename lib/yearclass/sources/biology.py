@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
+from yearclass.arrays import Floats, Integers
 
 OLDEST_AGE = 300  # above any real table, so that a damaged range is refused
 
@@ -15,9 +14,9 @@ class AtAge:
     `years` is None for a single row that holds in every year. `ages` are consecutive.
     """
 
-    years: NDArray[np.int64] | None
-    ages: NDArray[np.int64]
-    values: NDArray[np.float64]
+    years: Integers | None
+    ages: Integers
+    values: Floats
     plus_group: bool = False  # the last age is marked "+", so its value holds for older fish too
 
 

@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from yearclass.arrays import Floats, Integers
 from yearclass.errors import InputError
 from yearclass.files.text_table import TextTable
 from yearclass.sources.biology import Biology
@@ -24,8 +25,8 @@ class Draft:
     flags: set[str] = field(default_factory=set)
     dropped: Counter[str] = field(default_factory=Counter)
     biology: Biology | None = None
-    years: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    values: NDArray[np.float64] = field(default_factory=lambda: np.empty((len(SERIES), 0)))
+    years: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    values: Floats = field(default_factory=lambda: np.empty((len(SERIES), 0)))
 
     def state(self, **fields: str | float | None) -> None:
         """Record what the file states, and pass over what it leaves blank."""
@@ -89,7 +90,7 @@ class Draft:
             self.dropped["conflicting_values"] += int(conflict.sum())
 
 
-def read_years(table: TextTable, column: str) -> NDArray[np.int64]:
+def read_years(table: TextTable, column: str) -> Integers:
     years = table.integers(column)
     if len(years) and (years.min() < 0 or years.max() > LAST_YEAR):
         row = int(np.argmax((years < 0) | (years > LAST_YEAR)))

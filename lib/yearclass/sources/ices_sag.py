@@ -6,14 +6,15 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
 from yearclass.files.r_binary import R_SUFFIXES, read_r_tables
-from yearclass.files.tabular import TABLE_SUFFIXES, TextTable, read_table
+from yearclass.files.tabular import TABLE_SUFFIXES, read_table
 from yearclass.files.text import damaged, decode, read_bytes
+from yearclass.files.text_table import TextTable
 from yearclass.sources.assessments import Assessment, current_stocks
 from yearclass.sources.draft import SERIES, Draft, group_rows, read_years
 from yearclass.sources.records import Stock
@@ -156,7 +157,7 @@ def _add_assessments(
 
 
 def _describe_stock_size(
-    draft: Draft, said: dict[str, str], values: dict[str, NDArray[np.float64]], is_spawners: bool
+    draft: Draft, said: dict[str, str], values: dict[str, Floats], is_spawners: bool
 ) -> None:
     """Move the stock size to `biomass` in `values` if it is not spawners."""
     draft.state(name=said["name"], species=said["species"], biomass_unit=said["biomass_unit"])
@@ -178,9 +179,7 @@ def _describe_stock_size(
         draft.flags.add("stock_size_unclear")
 
 
-def _describe_recruits(
-    draft: Draft, code: str, said: dict[str, str], ages: NDArray[np.float64]
-) -> None:
+def _describe_recruits(draft: Draft, code: str, said: dict[str, str], ages: Floats) -> None:
     if not draft.has("recruits"):
         return
     unit = unit_of(said["recruits"], _UNIT_CODES.get(said["recruit_unit"], said["recruit_unit"]))

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
@@ -75,7 +75,7 @@ def _take_numbers_at_age(draft: Draft, file: SourceFile, settings: SourceSetting
             return
 
 
-def _same(draft: Draft, series: str, years: NDArray[np.int64], values: NDArray[np.float64]) -> bool:
+def _same(draft: Draft, series: str, years: Integers, values: Floats) -> bool:
     """Equal but for rounding, in at least three years and in every year that both have."""
     _, mine, theirs = np.intersect1d(draft.years, years, return_indices=True)
     own, other = draft.values[SERIES.index(series), mine], values[theirs]

@@ -6,8 +6,8 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.config.sources import SourceSettings
 from yearclass.files.archives import SourceFile
 from yearclass.files.text import damaged
@@ -30,8 +30,8 @@ class _Series:
     quantity: str
     run: int
     unit: str
-    years: NDArray[np.int64]
-    values: NDArray[np.float64]
+    years: Integers
+    values: Floats
 
 
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:

@@ -8,8 +8,9 @@ from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
 from yearclass.files.layout import find_table
 from yearclass.files.r_binary import read_r_tables
-from yearclass.files.tabular import TextTable, read_table
+from yearclass.files.tabular import read_table
 from yearclass.files.text import damaged, read_bytes
+from yearclass.files.text_table import TextTable
 from yearclass.files.workbook import Workbook
 
 _NAMES = ("timeseries", "assessment", "stock", "taxonomy", "bioparams")

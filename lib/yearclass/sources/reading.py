@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from difflib import get_close_matches
 
 from yearclass.config.sources import Format, SourceSettings
-from yearclass.errors import InputError
+from yearclass.errors import InputError, nearest
 from yearclass.files.archives import SourceFile, source_files
 from yearclass.sources.detection import detect_format
 from yearclass.sources.records import Stock
@@ -79,7 +78,6 @@ def _chosen(stocks: list[Stock], settings: SourceSettings) -> list[Stock]:
         return stocks
     present, wanted = {stock.id for stock in stocks}, set(settings.stocks)
     for name in sorted(wanted - present):
-        close = get_close_matches(name, sorted(present), n=1)
-        hint = f"Did you mean '{close[0]}'?" if close else "Correct the source's `stocks`."
-        raise InputError(f"{settings.path}: there is no stock '{name}'. {hint}")
+        hint = nearest(name, sorted(present), "Correct the source's `stocks`.")
+        raise InputError(f"{settings.path}: there is no stock '{name}'.{hint}")
     return [stock for stock in stocks if stock.id in wanted]

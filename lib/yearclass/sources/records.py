@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
+from yearclass.arrays import Floats, Integers
 from yearclass.sources.biology import Biology
 
 
@@ -18,10 +16,10 @@ class Stock:
 
     id: str
     origin: str  # the file, without the folders above the source
-    years: NDArray[np.int64]
-    spawners: NDArray[np.float64]
-    recruits: NDArray[np.float64]
-    biomass: NDArray[np.float64]
+    years: Integers
+    spawners: Floats
+    recruits: Floats
+    biomass: Floats
     # Stock-sheet columns that the file states. What it does not state is left out.
     fields: Mapping[str, str | float] = field(default_factory=dict)
     flags: tuple[str, ...] = ()

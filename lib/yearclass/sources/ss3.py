@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
@@ -116,7 +117,7 @@ def _eras(table: TextTable, column: str, known: tuple[str, ...]) -> NDArray[np.s
 
 def _sum_time_series(
     table: TextTable,
-) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], int]:
+) -> tuple[Integers, Floats, Floats, Floats, int]:
     """Years, then spawners, recruits and biomass over areas and seasons, then the end year."""
     eras = _eras(table, "Era", _ERAS)
     rows = np.isin(eras, ("TIME", "FORE"))
@@ -125,7 +126,7 @@ def _sum_time_series(
     if not (eras == "TIME").any() or (np.diff(years) != 1).any() or (counts != counts[0]).any():
         raise damaged(table.origin, "rows are missing or repeated")
 
-    def total(column: str, wanted: NDArray[np.bool_]) -> NDArray[np.float64]:
+    def total(column: str, wanted: Mask) -> Floats:
         values = np.where(wanted, table.numbers(column), np.nan)[rows]
         return np.where(
             np.bincount(at, ~np.isnan(values)), np.bincount(at, np.nan_to_num(values)), np.nan
@@ -137,7 +138,7 @@ def _sum_time_series(
 
 
 def _state_spawning_output(
-    report: _Report, draft: Draft, spawners: NDArray[np.float64], biomass: NDArray[np.float64]
+    report: _Report, draft: Draft, spawners: Floats, biomass: Floats
 ) -> None:
     weighed = _fecundity_is_weight(report)
     if weighed is None:

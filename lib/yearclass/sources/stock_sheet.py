@@ -8,10 +8,10 @@ from pathlib import Path
 from yearclass.config.base import TableOptions
 from yearclass.config.sources import FIELDS, NUMBER_FIELDS, checked_field
 from yearclass.errors import InputError
-from yearclass.files.names import column_name
 from yearclass.files.numbers import MISSING, Stored, is_missing, is_number
-from yearclass.files.tabular import TextTable, read_table
-from yearclass.files.text_table import name_key
+from yearclass.files.tabular import read_table
+from yearclass.files.text_table import TextTable, name_key
+from yearclass.names import column_name
 
 ID_NAMES = ("stock", "stock id", "stock code", "fish stock", "id")
 _KNOWN = {name_key(name): name for name in FIELDS} | {

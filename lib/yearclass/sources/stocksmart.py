@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
 from yearclass.files.layout import Grid, find_table
 from yearclass.files.r_binary import R_SUFFIXES, read_r_tables
-from yearclass.files.tabular import TABLE_SUFFIXES, TextTable, read_grid
+from yearclass.files.tabular import TABLE_SUFFIXES, read_grid
 from yearclass.files.text import damaged
-from yearclass.files.text_table import name_key
+from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.assessments import Assessment, current_stocks
 from yearclass.sources.draft import UNIT_FIELDS, Draft, group_rows, read_years
 from yearclass.sources.records import Stock
@@ -40,8 +40,8 @@ class _Series:
     description: str
     unit: str
     species: str
-    years: NDArray[np.int64]
-    values: NDArray[np.float64]
+    years: Integers
+    values: Floats
 
 
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from yearclass.config.sources import SourceSettings
 from yearclass.files.archives import SourceFile
-from yearclass.files.tabular import TextTable, read_table
+from yearclass.files.tabular import read_table
+from yearclass.files.text_table import TextTable
 from yearclass.sources.at_age import biology_among
 from yearclass.sources.biology import Biology
 from yearclass.sources.draft import UNIT_FIELDS, Draft, read_years

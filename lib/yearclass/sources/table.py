@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.config.sources import Role, SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
 from yearclass.files.numbers import is_number, looks_cut
-from yearclass.files.tabular import TABLE_SUFFIXES, TextTable, read_table
-from yearclass.files.text_table import name_key
+from yearclass.files.tabular import TABLE_SUFFIXES, read_table
+from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.draft import SERIES, UNIT_FIELDS, Draft, group_rows, read_years
 from yearclass.sources.headings import (
     EXPECTED,
@@ -131,7 +131,7 @@ def _state_columns(
 
 
 def _refuse_conflicts(table: TextTable, draft: Draft, rows: list[int]) -> None:
-    first: dict[int, tuple[int, NDArray[np.float64]]] = {}
+    first: dict[int, tuple[int, Floats]] = {}
     for row, year, values in zip(rows, draft.years.tolist(), draft.values.T, strict=True):
         earlier, seen = first.setdefault(year, (row, values))
         if not np.array_equal(values, seen, equal_nan=True):

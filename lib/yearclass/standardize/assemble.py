@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from yearclass.config.database import CheckName, DatabaseSettings
-from yearclass.database import SERIES_VALUES, Database, check_selection, matches, nearest
-from yearclass.errors import InputError
+from yearclass.database import SERIES_VALUES, Database, check_selection, matches
+from yearclass.errors import InputError, nearest
+from yearclass.sources.reading import read_source
 from yearclass.sources.records import Stock
 from yearclass.sources.stock_sheet import read_stock_sheet
 from yearclass.standardize.catalogue import Catalogue, Sheet, make_catalogue, require_stock
@@ -20,6 +21,12 @@ from yearclass.tables.core import CHECKS, EXCLUSIONS, STOCKS
 
 STAGE = "standardize"  # in the `analysis` column of the exclusions made here
 MOST_HINTS = 20  # finding the nearest id takes time in proportion to the number of stocks
+
+
+def read_database(settings: DatabaseSettings) -> Database:
+    """Read every source and standardize it, in one process. The workflow does this in steps."""
+    stocks = {name: read_source(source) for name, source in settings.sources.items()}
+    return build_database(stocks, settings)
 
 
 def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings) -> Database:

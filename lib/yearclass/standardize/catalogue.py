@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from yearclass.config.database import DatabaseSettings
-from yearclass.database import nearest
-from yearclass.errors import InputError
+from yearclass.errors import InputError, nearest
 from yearclass.sources.records import Stock
 from yearclass.standardize.combine import add_up, splice
 from yearclass.standardize.entry import READING_COLUMNS, UNIT_COLUMNS, Entry, make_entry

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.sources.biology import Biology
 from yearclass.sources.records import Stock
 from yearclass.standardize.units import parse_unit
@@ -24,18 +25,18 @@ _RATIO_OF_SERIES = "SS3 virgin"
 class Series:
     """Positive values by ascending year. A missing year is absent."""
 
-    years: NDArray[np.int64]
-    values: NDArray[np.float64]
+    years: Integers
+    values: Floats
 
     def __len__(self) -> int:
         return len(self.years)
 
-    def shared_with(self, other: "Series") -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def shared_with(self, other: "Series") -> tuple[Floats, Floats]:
         """Both series' values in the years that both have."""
         _, mine, theirs = np.intersect1d(self.years, other.years, True, return_indices=True)
         return self.values[mine], other.values[theirs]
 
-    def on(self, years: NDArray[np.int64]) -> NDArray[np.float64]:
+    def on(self, years: Integers) -> Floats:
         """The values, with NaN between, on ascending years that include all of this series'."""
         values = np.full(len(years), np.nan)
         values[np.searchsorted(years, self.years)] = self.values
@@ -74,7 +75,7 @@ class Entry:
     def unit(self, series: str) -> str:
         return self.fields[UNIT_COLUMNS[series]]
 
-    def years(self) -> NDArray[np.int64]:
+    def years(self) -> Integers:
         return np.unique(np.concatenate([series.years for series in self.series.values()]))
 
     def report(self, reason: str, detail: str) -> None:
@@ -105,7 +106,7 @@ def _spr_scale(fields: Mapping[str, Any]) -> float:
     return spawners.scale * (1000 if spawners.kind == "t" else 1) / recruits.scale
 
 
-def _convert(entry: Entry, name: str, years: NDArray[np.int64], printed: NDArray[Any]) -> None:
+def _convert(entry: Entry, name: str, years: Integers, printed: NDArray[Any]) -> None:
     column = UNIT_COLUMNS[name]
     stated = str(entry.fields[column]) if column in entry.fields else None
     unit = parse_unit(stated)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.config.database import SprSettings
 from yearclass.errors import Declined, InputError
 from yearclass.models.spr import spawners_per_recruit
@@ -123,9 +123,7 @@ def _compute(entry: Entry, biology: Biology, settings: SprSettings) -> None:
         entry.flags.add("spawning_time_assumed")
 
 
-def _span(
-    tables: Iterable[AtAge], wanted: int | tuple[int, int] | None
-) -> NDArray[np.int64] | None:
+def _span(tables: Iterable[AtAge], wanted: int | tuple[int, int] | None) -> Integers | None:
     """The years to average over. None if no table varies by year."""
     dated = [table.years for table in tables if table.years is not None]
     if not dated:
@@ -145,7 +143,7 @@ def _span(
     return years
 
 
-def _last_age(tables: dict[str, AtAge], years: NDArray[np.int64] | None) -> int:
+def _last_age(tables: dict[str, AtAge], years: Integers | None) -> int:
     """The oldest age that every table covers, counting those that hold for all older fish."""
     closed = [
         table.ages[-1]
@@ -156,7 +154,7 @@ def _last_age(tables: dict[str, AtAge], years: NDArray[np.int64] | None) -> int:
     return int(min(closed) if closed else max(table.ages[-1] for table in tables.values()))
 
 
-def _rows(table: AtAge, years: NDArray[np.int64] | None) -> NDArray[np.float64]:
+def _rows(table: AtAge, years: Integers | None) -> Floats:
     if table.years is None or years is None:
         return table.values
     return table.values[np.isin(table.years, years)]
@@ -165,10 +163,10 @@ def _rows(table: AtAge, years: NDArray[np.int64] | None) -> NDArray[np.float64]:
 def _mean(
     table: AtAge,
     name: str,
-    years: NDArray[np.int64] | None,
-    ages: NDArray[np.int64],
-    needed: NDArray[np.bool_] | bool = True,
-) -> NDArray[np.float64]:
+    years: Integers | None,
+    ages: Integers,
+    needed: Mask | bool = True,
+) -> Floats:
     """The mean of the observed values at each age. Ages past the table take its last column."""
     rows = _rows(table, years)
     # A weight of 0 marks an age that was not observed.

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from yearclass.atomic import atomic
 from yearclass.errors import InputError
-from yearclass.files.atomic import atomic
 from yearclass.tables.schema import Schema
 from yearclass.tables.storage import conform
 

@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 
+from yearclass.atomic import atomic
 from yearclass.errors import InputError
-from yearclass.files.atomic import atomic
 from yearclass.tables.schema import FORMAT_VERSION, Schema
 
 ARROW_TYPES = {

@@ -8,10 +8,10 @@ import time
 import uuid
 from pathlib import Path
 
+from yearclass.atomic import remove, write_text
 from yearclass.errors import InputError
-from yearclass.files.atomic import remove, write_text
-from yearclass.files.names import file_stem
 from yearclass.files.patterns import matching_files
+from yearclass.names import file_stem
 from yearclass.tables.catalog import ANALYSES, schemas_of
 from yearclass.workflow.messages import refusals
 from yearclass.workflow.seals import discard_damaged

@@ -12,7 +12,7 @@ from yearclass.config.base import (
 )
 from yearclass.config.root import Config
 from yearclass.config.survival import SurvivalStudy
-from yearclass.files.names import file_stem
+from yearclass.names import file_stem
 
 
 class StudyTable(Settings):
@@ -53,6 +53,8 @@ def dealing(config: Config) -> Dealing:
                 study_hands[f"{analysis}-{file_stem(str(study))}"] = [settings.stock]
     if comparisons := config.analyses.comparisons:
         selections["analyses.comparisons.by"] = {column: [] for column in comparisons.by}
+    if productivity := config.analyses.productivity:
+        selections["analyses.productivity.trends_by"] = {it: [] for it in productivity.trends_by}
     batches = config.batches if config.sources else 0
     return Dealing(batches=batches, study_hands=study_hands, selections=selections, tables=tables)
 

@@ -9,9 +9,9 @@ from typing import Any
 from yearclass.config.base import Settings, input_paths
 from yearclass.config.root import Config
 from yearclass.errors import InputError
-from yearclass.files.names import file_stem
 from yearclass.files.simulated import any_simulated
 from yearclass.home import HOME
+from yearclass.names import file_stem
 from yearclass.tables.catalog import part_name, schemas_of
 from yearclass.tables.schema import Schema
 from yearclass.workflow.digests import code_digest, inputs_digest

@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 
-from yearclass.files.atomic import remove, write_text
+from yearclass.atomic import remove, write_text
 from yearclass.files.patterns import matching_files
 from yearclass.workflow.digests import file_digest, text_digest
 

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare, invwishart
 
-from interaction_oracle import dense_log_likelihood
+from support.interaction_oracle import dense_log_likelihood
+from support.simulated_regions import simulate_region
 from yearclass.errors import Declined
 from yearclass.numerics.streams import stream
 from yearclass.pooling.interactions.sampler import sample_interactions
 from yearclass.pooling.interactions.structure import MODELS, PRIORS, TERMS, VaguePriors
-from yearclass.simulate.interactions import simulate_region
 
 NARROW = VaguePriors(coefficient_sd=1.0, largest_scale=1.5)
 REGIONS, KEPT, THIN, BINS = 5, 39, 10, 10

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from interaction_oracle import JAGS, at_draw, dense_log_likelihood, read_regions
+from support.interaction_oracle import JAGS, at_draw, dense_log_likelihood, read_regions
 from yearclass.config.interactions import ModelName
 from yearclass.errors import Declined
 from yearclass.pooling.interactions.criteria import pointwise_log_likelihood, score_interactions

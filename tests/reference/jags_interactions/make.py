@@ -9,8 +9,8 @@ import numpy as np
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parents[1]))
 
-from interaction_oracle import run_jags, write_regions  # noqa: E402
-from yearclass.simulate.interactions import simulate_regions  # noqa: E402
+from support.interaction_oracle import run_jags, write_regions  # noqa: E402
+from support.simulated_regions import simulate_regions  # noqa: E402
 
 CASES = [
     "p5 half_t 0",

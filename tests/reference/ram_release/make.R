@@ -1,4 +1,4 @@
-# Writes the invented stock of tests/source_samples.py as RAM releases it in RData: as data
+# Writes the invented stock of support/source_samples.py as RAM releases it in RData: as data
 # frames, and as the character matrices of older releases. Run it in this folder.
 spawners <- c(52300, 48110, 61475, 39020, 27780, 30555, 44210, 58640, 66125, 71090)
 recruits <- c(181200, 95400, 240650, 77310, 130900, 305120, 162480, 88770, 199030, 143560)

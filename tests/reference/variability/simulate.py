@@ -1,10 +1,10 @@
-"""Writes stocks.csv, the input of fit.R. Run both from this folder."""
+"""Writes stocks.csv, the input of fit.R. Run both from this folder, with PYTHONPATH=../.."""
 
 import pandas as pd
 
+from support.variable_stocks import simulate_stock
 from yearclass.models.variability.series import GAMMA, scale_series
 from yearclass.numerics.streams import stream
-from yearclass.simulate.variability import simulate_stock
 
 if __name__ == "__main__":
     frames = []

@@ -1,4 +1,4 @@
-from made_stocks import build, stock, wandering
+from support.made_stocks import build, stock, wandering
 from yearclass.report.sections.data import describe
 from yearclass.tables.core import TABLES
 from yearclass.tables.results import Results

@@ -6,12 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from yearclass.analyses.study_columns import listed, require_columns, rows_by_year, values_in
+from yearclass.analyses.study_columns import (
+    amounts,
+    listed,
+    require_columns,
+    rows_by_year,
+    values_in,
+)
+from yearclass.arrays import Floats, Integers
 from yearclass.config.convexity import ConvexityStudy
 from yearclass.errors import Declined, InputError
-from yearclass.files.tabular import TextTable, read_table
+from yearclass.files.tabular import read_table
+from yearclass.files.text_table import TextTable
 
-Array = NDArray[np.float64]
 REPEATED = "If the table holds several series, name their column in `series`."
 
 
@@ -21,10 +28,10 @@ class Cohorts:
 
     series: str | None
     lag: int
-    years: NDArray[np.int64] | None  # of the start
-    start: Array  # per unit of effort
-    end: Array  # as counted
-    effort: Array  # at the end
+    years: Integers | None  # of the start
+    start: Floats  # per unit of effort
+    end: Floats  # as counted
+    effort: Floats  # at the end
     incomplete: str  # the years or rows that lack a value, if any
 
 
@@ -39,8 +46,8 @@ def read_cohorts(study: ConvexityStudy) -> list[Cohorts]:
     if year is None and lag:
         raise Declined("missing_column", "lagging needs calendar years: name the column in `year`")
     years = table.integers(year) if year else None
-    start, end = (_non_negative(table, name) for name in abundances)
-    effort = _non_negative(table, study.effort) if study.effort else np.ones(len(table))
+    start, end = (amounts(table, name) for name in abundances)
+    effort = amounts(table, study.effort) if study.effort else np.ones(len(table))
     effort[effort == 0] = np.nan  # not sampled
     ages = table.numbers(study.age) if study.age else None
 
@@ -74,14 +81,3 @@ def _series_rows(table: TextTable, column: str | None) -> dict[str | None, NDArr
             raise InputError(f"{table.where(row)}: {column} is empty. Name the row's series.")
         rows[name].append(row)
     return {name or None: np.array(rows[name]) for name in sorted(rows)}
-
-
-def _non_negative(table: TextTable, name: str) -> Array:
-    values = table.numbers(name)
-    if (values < 0).any():
-        row = int(np.argmax(values < 0))
-        raise InputError(
-            f"{table.where(row)}: {name} is {values[row]:g}. "
-            "Give values that are not logged, and leave a missing one empty."
-        )
-    return values

@@ -19,9 +19,9 @@ from yearclass.models.convexity.series import (
     fit_convexity,
     fit_loglog,
 )
+from yearclass.numerics.intervals import critical_value
 from yearclass.numerics.streams import stream
 from yearclass.pooling.combined_tests import combine_tests
-from yearclass.pooling.random_effects import critical_value
 
 CURVE_POINTS = 40  # evenly spaced, and as many again evenly in the logarithm
 WARNING_LEVEL = 0.01

@@ -6,10 +6,12 @@ import numpy as np
 
 from yearclass.analyses.outcomes import Outcome
 from yearclass.analyses.study_columns import listed, require_columns, rows_by_year, values_in
+from yearclass.arrays import Floats
 from yearclass.config.forecast import ForecastStudy
 from yearclass.errors import Declined, InputError
-from yearclass.files.tabular import TextTable, read_table
-from yearclass.models.forecast.problem import Array, ForecastProblem, shifted
+from yearclass.files.tabular import read_table
+from yearclass.files.text_table import TextTable
+from yearclass.models.forecast.problem import ForecastProblem, shifted
 
 LONGEST_SPAN = 500  # years
 
@@ -17,7 +19,7 @@ LONGEST_SPAN = 500  # years
 @dataclass(frozen=True)
 class StudySeries:
     problem: ForecastProblem  # without the responses after `last_year`
-    columns: dict[str, Array]
+    columns: dict[str, Floats]
     filled: bool
 
 
@@ -76,7 +78,7 @@ def read_series(study: ForecastStudy, outcome: Outcome) -> StudySeries:
     return StudySeries(problem, columns, filled)
 
 
-def _logged(table: TextTable, name: str, values: Array) -> Array:
+def _logged(table: TextTable, name: str, values: Floats) -> Floats:
     if (values < 0).any():
         row = int(np.argmax(values < 0))
         raise InputError(

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from yearclass.analyses.hatching.larvae import amounts, read_larvae, refuse_any
+from yearclass.analyses.hatching.larvae import read_larvae
 from yearclass.analyses.outcomes import Outcome
-from yearclass.analyses.study_columns import listed, require_columns
+from yearclass.analyses.study_columns import amounts, listed, refuse_any, require_columns
+from yearclass.arrays import Floats, Integers
 from yearclass.config.hatching import DailyTable, HatchingStudy, YearlyTable
 from yearclass.errors import Declined
 from yearclass.files.dates import read_dates
 from yearclass.files.tabular import read_table
-from yearclass.models.hatching.design import Array, HatchData, Index
+from yearclass.models.hatching.design import HatchData
 from yearclass.models.hatching.inputs import day_zero, window_means
 
 
@@ -30,7 +31,7 @@ def read_study(study: HatchingStudy, outcome: Outcome) -> StudyData:
         days[name].to_numpy() for name in ("year", "hatch_day", "age", "abundance")
     )
     biomass, groups, varying = np.ones(len(days)), {"all spawners": np.ones(len(days))}, {}
-    needed: dict[str, Array] = {}
+    needed: dict[str, Floats] = {}
     if settings := study.yearly:
         needed = _yearly(settings, year)
         varying = {name: needed[name] for name in settings.covariates}
@@ -69,7 +70,7 @@ def read_study(study: HatchingStudy, outcome: Outcome) -> StudyData:
     return StudyData(data, rows, flags)
 
 
-def _yearly(settings: YearlyTable, wanted: Index) -> dict[str, Array]:
+def _yearly(settings: YearlyTable, wanted: Integers) -> dict[str, Floats]:
     """Each column in these years. A year may have many rows, so long as they agree."""
     logged = [name for name in (settings.biomass, settings.larvae) if name]
     names = [*logged, *settings.groups, *settings.covariates]
@@ -92,14 +93,14 @@ def _yearly(settings: YearlyTable, wanted: Index) -> dict[str, Array]:
     return columns
 
 
-def _shares(groups: dict[str, Array]) -> dict[str, Array]:
+def _shares(groups: dict[str, Floats]) -> dict[str, Floats]:
     if len(groups) == 1:
         return {**groups, "other spawners": 1 - next(iter(groups.values()))}
     total = sum(groups.values())
     return {name: amount / np.where(total > 0, total, np.nan) for name, amount in groups.items()}
 
 
-def _daily(settings: DailyTable, hatched: Index, age: Index) -> dict[str, Array]:
+def _daily(settings: DailyTable, hatched: Integers, age: Integers) -> dict[str, Floats]:
     names = [settings.date, *settings.before_hatch, *settings.after_hatch]
     table = read_table(settings.path, settings, names)
     require_columns(table, names)

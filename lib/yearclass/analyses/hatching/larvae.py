@@ -2,16 +2,16 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from yearclass.analyses.outcomes import Outcome
-from yearclass.analyses.study_columns import listed, require_columns
+from yearclass.analyses.study_columns import amounts, listed, refuse_any, require_columns
+from yearclass.arrays import Floats
 from yearclass.config.hatching import HatchingStudy
-from yearclass.errors import Declined, InputError
+from yearclass.errors import Declined
 from yearclass.files.dates import read_dates
 from yearclass.files.numbers import is_missing, is_number
-from yearclass.files.tabular import TextTable, read_table
-from yearclass.models.hatching.design import Array
+from yearclass.files.tabular import read_table
+from yearclass.files.text_table import TextTable
 from yearclass.models.hatching.inputs import day_zero, hatch_frequencies, year_of
 
 USUAL_NAMES = {
@@ -27,7 +27,7 @@ LONGEST_SURVEY = 21  # days
 
 def read_larvae(
     study: HatchingStudy, outcome: Outcome
-) -> tuple[pd.DataFrame, dict[str, Array], list[str]]:
+) -> tuple[pd.DataFrame, dict[str, Floats], list[str]]:
     """Year, survey, hatch_day, age and abundance; the study's `smooths` on those rows; flags."""
     named = {role: getattr(study, role) for role in USUAL_NAMES}
     expected = [
@@ -76,21 +76,9 @@ def read_larvae(
     return days, means, [flag for flag in raised if raised[flag]]
 
 
-def amounts(table: TextTable, name: str) -> Array:
-    """A column that cannot be negative."""
-    values = table.numbers(name)
-    refuse_any(table, values < 0, f"{name} is negative. Give it unlogged, and leave gaps empty.")
-    return values
-
-
-def refuse_any(table: TextTable, wrong: NDArray[np.bool_], problem: str) -> None:
-    if wrong.any():
-        raise InputError(f"{table.where(int(np.argmax(wrong)))}: {problem}")
-
-
 def _timing(
     table: TextTable, names: dict[str, str | None], order: str | None
-) -> tuple[Array, Array, Array]:
+) -> tuple[Floats, Floats, Floats]:
     """The year, and the hatch and catch dates in days since 1970."""
     if sum(names[role] is not None for role in ("catch_date", "age", "hatch_date")) < 2:
         raise Declined(
@@ -120,11 +108,11 @@ def _timing(
     return year, hatched, caught
 
 
-def _start(year: Array) -> Array:
+def _start(year: Floats) -> Floats:
     return np.where(np.isnan(year), np.nan, day_zero(np.nan_to_num(year).astype(np.int64)))
 
 
-def _days(table: TextTable, name: str | None, year: Array | None, order: str | None) -> Array:
+def _days(table: TextTable, name: str | None, year: Floats | None, order: str | None) -> Floats:
     """A column of dates, or of days of the year."""
     if name is None:
         return np.full(len(table), np.nan)

@@ -10,8 +10,9 @@ from yearclass.analyses.hatching.covariates import StudyData, read_study
 from yearclass.analyses.outcomes import Outcome, Row, Tables
 from yearclass.config.hatching import HatchingStudy
 from yearclass.models.hatching.evidence import log_marginal_likelihood, variants
-from yearclass.models.hatching.fit import HatchFit, HatchModel, Z, fit_hatching
+from yearclass.models.hatching.fit import HatchFit, HatchModel, fit_hatching
 from yearclass.models.hatching.survival import NAMES, half_life, log_survival, natural
+from yearclass.numerics.intervals import critical_value
 
 CURVE_POINTS = 60
 YEARS_OF_DECAY = 4  # survival curves after the baseline
@@ -121,7 +122,7 @@ def _survival_curves(fit: HatchFit) -> Iterator[pd.DataFrame]:
         log_s, slopes = log_survival(fit.theta, age, since)
         dead = np.maximum(-np.expm1(log_s), 1e-300)
         logit, slopes = log_s - np.log(dead), slopes / dead[:, None]
-        margin = Z * np.sqrt(((slopes @ fit.theta_covariance) * slopes).sum(axis=1))
+        margin = critical_value() * np.sqrt(((slopes @ fit.theta_covariance) * slopes).sum(axis=1))
         year = np.nan if since < 0 else since + (fit.model.intervention_year or 0)
         limits = {"ci_low": expit(logit - margin), "ci_high": expit(logit + margin)}
         yield pd.DataFrame({"year": year, "age": age, "survival": np.exp(log_s), **limits})

@@ -9,6 +9,7 @@ import pandas as pd
 from yearclass.analyses.interactions.regions import Study, gather
 from yearclass.analyses.interactions.summaries import densities, summarise
 from yearclass.analyses.outcomes import Outcome, Tables
+from yearclass.arrays import Floats
 from yearclass.config.interactions import InteractionStudy
 from yearclass.database import Database
 from yearclass.errors import Declined
@@ -16,7 +17,7 @@ from yearclass.numerics.psis import RELIABLE_K
 from yearclass.numerics.streams import stream
 from yearclass.pooling.interactions.criteria import score_interactions
 from yearclass.pooling.interactions.sampler import THESIS_PRIORS, Posterior, sample_interactions
-from yearclass.pooling.interactions.structure import MODELS, TERMS, Floats, Model
+from yearclass.pooling.interactions.structure import MODELS, TERMS, Model
 
 
 @dataclass(frozen=True)

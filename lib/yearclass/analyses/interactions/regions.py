@@ -8,8 +8,8 @@ import numpy as np
 
 from yearclass.analyses.outcomes import Outcome
 from yearclass.config.interactions import Covariates, InteractionStudy
-from yearclass.database import Database, StockData, nearest
-from yearclass.errors import Declined, InputError
+from yearclass.database import Database, StockData
+from yearclass.errors import Declined, InputError, nearest
 from yearclass.files.tabular import read_table
 from yearclass.files.text_table import name_key
 from yearclass.pooling.interactions.structure import Region

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from yearclass.arrays import Floats
 from yearclass.numerics.convergence import diagnose
-from yearclass.pooling.interactions.structure import Floats
 
 # The bounds that Vehtari and others (2021) advise for four chains.
 R_HAT_BELOW, FEWEST_EFFECTIVE_DRAWS = 1.01, 400

@@ -8,8 +8,8 @@ import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Tables
 from yearclass.config.productivity import ProductivitySettings
-from yearclass.database import Database, nearest
-from yearclass.errors import Declined, InputError
+from yearclass.database import Database
+from yearclass.errors import Declined
 from yearclass.numerics.streams import stream
 from yearclass.pooling.random_effects import Estimate, pool_random_effects, wald
 from yearclass.pooling.share import pool_share
@@ -24,12 +24,6 @@ def pool_stocks(
 ) -> Tables:
     outcome = Outcome("productivity")
     stocks = database.stocks.set_index("stock", drop=False)
-    for column in settings.trends_by:
-        if column not in stocks:
-            hint = nearest(column, list(stocks.columns))
-            raise InputError(
-                f"analyses.productivity.trends_by: the stock table has no column '{column}'.{hint}"
-            )
     if not len(parts.get("productivity_changes", ())):
         return outcome.tables()
     # Sorted, so that sums do not depend on how stocks were dealt into batches.
@@ -60,7 +54,7 @@ def pool_stocks(
         for rival in ("constant", "recent_mean"):
             ratios = np.log((rmse["level_a"] / rmse[rival])[rmse.min(axis=1) > 0])
             add(f"rmse_vs_{rival}", len(ratios), partial(_mean, ratios))
-    for column in dict.fromkeys(settings.trends_by):
+    for column in settings.trends_by:
         _group(outcome, standardized, stocks.loc[changes["stock"], column])
     return outcome.tables()
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Row, Tables
-from yearclass.analyses.stock_pairs import enough_pairs, spawner_scale
 from yearclass.config.productivity import ProductivitySettings
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
@@ -18,8 +17,8 @@ from yearclass.models.productivity.residuals import check_residuals
 from yearclass.models.productivity.retrospective import retrospective
 from yearclass.models.productivity.series import Calendar, on_calendar
 from yearclass.models.reference_points import reference_points
+from yearclass.numerics.intervals import critical_value
 from yearclass.numerics.streams import stream
-from yearclass.pooling.random_effects import critical_value
 from yearclass.tables.productivity import METHOD_NAMES
 
 ALWAYS = ("constant", "level_a")
@@ -42,10 +41,10 @@ def fit_stocks(database: Database, settings: ProductivitySettings, seed: int) ->
 
 
 def _analyse(outcome: Outcome, stock: StockData, settings: ProductivitySettings, seed: int) -> None:
-    pairs = enough_pairs(stock, settings.min_pairs)
+    pairs = stock.pairs(settings.min_pairs)
     calendar = on_calendar(pairs.years, pairs.spawners, pairs.recruits)
     names = {"stock": stock.id, "n": len(pairs.years)}
-    about = {**names, "unit": spawner_scale(stock)}
+    about = {**names, "unit": stock.standard_unit}
     fits = {model: fit_calendar(calendar, model) for model in ALWAYS}
     for model in sorted(set(settings.models) - set(ALWAYS)):
         try:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Integers
 from yearclass.models.survival.gams import Columns, Profile, SurvivalFit
-from yearclass.pooling.random_effects import critical_value
+from yearclass.numerics.intervals import critical_value
 
 EFFECT_POINTS, SURFACE_POINTS = 40, 25
 
@@ -47,7 +47,7 @@ def threshold_columns(profile: Profile) -> dict[str, Any]:
     return weights | {"threshold": lines.levels, "n_above": profile.n_above}
 
 
-def profile_columns(profile: Profile, years: NDArray[np.int64]) -> dict[str, Any]:
+def profile_columns(profile: Profile, years: Integers) -> dict[str, Any]:
     defining = dict(zip(("year_a", "year_b"), years[profile.thresholds.rows.T], strict=False))
     return (
         defining

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from yearclass.analyses.study_columns import listed, require_columns, rows_by_year, values_in
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.config.survival import SurvivalStudy
-from yearclass.database import Database, Pairs, nearest
-from yearclass.errors import Declined, InputError
+from yearclass.database import Database, Pairs, StockData
+from yearclass.errors import Declined
 from yearclass.files.tabular import read_table
-from yearclass.models.survival.gams import Array, Stage
+from yearclass.models.survival.gams import Stage
 
 STOCK_DENSITY, STOCK_RESPONSE = "ln(spawners)", "ln(recruits / spawners)"
 # How far, in ln(abundance), rounding can put a stage's end from the next one's start.
@@ -19,23 +19,23 @@ LINK_TOLERANCE = 0.02
 
 @dataclass(frozen=True)
 class StageTable:
-    years: NDArray[np.int64]
-    columns: dict[str, Array]  # lagged, with NaN where missing
+    years: Integers
+    columns: dict[str, Floats]  # lagged, with NaN where missing
     stages: dict[str, Stage]  # by response, in order
-    holdout: NDArray[np.bool_]
+    holdout: Mask
     final: str | None
 
-    def predictable(self, response: str) -> NDArray[np.bool_]:
+    def predictable(self, response: str) -> Mask:
         """The year classes that have all of a stage's covariates."""
         known = np.ones(len(self.years), dtype=bool)
         for name in self.stages[response].covariates:
             known &= np.isfinite(self.columns[name])
         return known
 
-    def used(self, response: str) -> NDArray[np.bool_]:
+    def used(self, response: str) -> Mask:
         return self.predictable(response) & np.isfinite(self.columns[response]) & ~self.holdout
 
-    def log_abundances(self) -> list[Array]:
+    def log_abundances(self) -> list[Floats]:
         """At the start of the first stage, then at the end of each."""
         given = [*(stage.density for stage in self.stages.values()), self.final]
         known = [self.columns[str(given[0])]]
@@ -70,7 +70,8 @@ def read_stages(study: SurvivalStudy, database: Database | None) -> StageTable:
     rows = rows_by_year(table, labels, range(len(table)), "Keep one row per year class.")
     years, columns = np.sort(labels), {}
     if study.stock is not None:
-        pairs = _pairs(study.stock, database)
+        assert database is not None  # the config and the checkpoint have seen to that
+        pairs = _pairs(database[study.stock])
         years = pairs.years
         columns[STOCK_DENSITY] = np.log(pairs.spawners)
         columns[STOCK_RESPONSE] = np.log(pairs.recruits / pairs.spawners)
@@ -93,17 +94,11 @@ def read_stages(study: SurvivalStudy, database: Database | None) -> StageTable:
     return StageTable(years, columns, stages, np.isin(years, study.holdout), study.final)
 
 
-def _pairs(stock: str, database: Database | None) -> Pairs:
+def _pairs(data: StockData) -> Pairs:
     """In the stock's own units, so that the axes can be read against its assessment."""
-    if database is None:
-        raise InputError(f"survival: `stock: {stock}` needs stocks. Add a `sources:` section.")
-    if stock not in database:
-        hint = nearest(stock, list(database.stocks["stock"]))
-        raise InputError(f"survival: there is no stock '{stock}'.{hint}")
-    data = database[stock]
     if "excluded" in data.info:
-        raise Declined(data.info["excluded"], f"stock {stock}")
+        raise Declined(data.info["excluded"], f"stock {data.id}")
     both = (data.spawners > 0) & (data.recruits > 0)
     if not both.any():
-        raise Declined("too_few_rows", f"stock {stock} has no spawner-recruit pairs")
+        raise Declined("too_few_rows", f"stock {data.id} has no spawner-recruit pairs")
     return Pairs(data.years[both], data.spawners[both], data.recruits[both], standardized=False)

@@ -10,11 +10,12 @@ from yearclass.analyses.outcomes import Outcome, Tables
 from yearclass.analyses.study_columns import listed
 from yearclass.analyses.survival import shapes
 from yearclass.analyses.survival.stages import StageTable, read_stages
+from yearclass.arrays import Floats
 from yearclass.config.survival import SurvivalStudy
 from yearclass.database import Database
 from yearclass.errors import Declined
 from yearclass.models.survival.chain import simulate_stages
-from yearclass.models.survival.gams import Array, Model, SurvivalFit, fit_survival, leave_one_out
+from yearclass.models.survival.gams import Model, SurvivalFit, fit_survival, leave_one_out
 from yearclass.models.survival.term_tests import term_tests
 from yearclass.numerics.streams import stream
 
@@ -91,7 +92,7 @@ def _fit_stage(
     return fits
 
 
-def _summary(model: SurvivalFit, y: Array) -> Row:
+def _summary(model: SurvivalFit, y: Floats) -> Row:
     fit = model.fit
     row = {"gcv": fit.gcv, "edf": fit.edf, "sigma": fit.scale**0.5}
     row["r2"] = 1 - fit.rss / (len(y) * float(y.var()))
@@ -110,7 +111,7 @@ def _flags(model: SurvivalFit) -> list[str]:
     return flags
 
 
-def _fitted(table: StageTable, response: str, model: SurvivalFit, cross_validated: Array) -> Row:
+def _fitted(table: StageTable, response: str, model: SurvivalFit, cross_validated: Floats) -> Row:
     stage, known = table.stages[response], table.predictable(response)
     columns = {name: values[known] for name, values in table.columns.items()}
     used = table.used(response)[known]

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome
-from yearclass.pooling.random_effects import critical_value, pool_random_effects
+from yearclass.numerics.intervals import critical_value
+from yearclass.pooling.random_effects import pool_random_effects
 
 
 def pool_null(

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
-from yearclass.models.convexity.families import VARIANCE, Array, Family
+from yearclass.models.convexity.families import VARIANCE, Family
 from yearclass.numerics.glm import LOWEST_FLOOR, total_deviance
 
 PIECES = 4
@@ -20,16 +21,16 @@ class ConcaveFit:
     piece, and is flat beyond it.
     """
 
-    breaks: Array
-    coefficients: Array
+    breaks: Floats
+    coefficients: Floats
     deviance: float
 
-    def predict(self, start: Array) -> Array:
+    def predict(self, start: Floats) -> Floats:
         return _basis(start, self.breaks) @ self.coefficients
 
 
 def fit_concave(
-    start: Array, end: Array, family: Family, quadratic: float, effort: Array, line: Array
+    start: Floats, end: Floats, family: Family, quadratic: float, effort: Floats, line: Floats
 ) -> ConcaveFit:
     """Minimise the deviance with this variance function. `line` is the linear fit's end values."""
     breaks = np.quantile(np.unique(start), np.linspace(0, 1, PIECES + 1))
@@ -38,7 +39,7 @@ def fit_concave(
     linear = VARIANCE[family][0]
     unit = total_deviance(end, level * effort, linear, quadratic)
 
-    def objective(weights: Array) -> tuple[float, Array]:
+    def objective(weights: Floats) -> tuple[float, Floats]:
         mean = design @ weights
         score = (end - mean) / (mean * (linear + quadratic * mean))
         return total_deviance(end, mean, linear, quadratic) / unit, -2 * score @ design / unit
@@ -61,7 +62,7 @@ def fit_concave(
     return ConcaveFit(breaks, best.x * level, float(best.fun * unit))
 
 
-def _basis(start: Array, breaks: Array) -> Array:
+def _basis(start: Floats, breaks: Floats) -> Floats:
     """Every column but the constant rises from 0 to 1 over the range of the data."""
     x, edges = start[:, None] - breaks[0], breaks - breaks[0]
     left, right = edges[:-1], edges[1:]

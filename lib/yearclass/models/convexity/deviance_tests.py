@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from yearclass.models.convexity.families import VARIANCE, Array, Family
+from yearclass.arrays import Floats, Integers, Mask
+from yearclass.models.convexity.families import VARIANCE, Family
 from yearclass.numerics.glm import fit_glms
 from yearclass.numerics.splines import b_spline_basis
 
@@ -20,10 +20,10 @@ from yearclass.numerics.splines import b_spline_basis
 class Fits:
     """One model, fitted to every series."""
 
-    coefficients: Array
-    deviance: Array
-    quadratic: Array  # of the variance function: 1/k for the negative binomial
-    loglik: Array  # only where k was estimated
+    coefficients: Floats
+    deviance: Floats
+    quadratic: Floats  # of the variance function: 1/k for the negative binomial
+    loglik: Floats  # only where k was estimated
 
 
 @dataclass(frozen=True)
@@ -31,28 +31,28 @@ class FTests:
     """F = (null deviance - deviance) / (df_numerator x deviance / df_denominator)."""
 
     null: Fits
-    deviance: Array
-    df_numerator: NDArray[np.int64]
-    df_denominator: NDArray[np.int64]
-    compensatory: NDArray[np.bool_]  # the curve bends down, or the log-log slope is below 1
+    deviance: Floats
+    df_numerator: Integers
+    df_denominator: Integers
+    compensatory: Mask  # the curve bends down, or the log-log slope is below 1
 
     @property
-    def f(self) -> Array:
+    def f(self) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
             gain = np.maximum(self.null.deviance / self.deviance - 1, 0)
         return gain * self.df_denominator / self.df_numerator
 
     @property
-    def p_two_sided(self) -> Array:
+    def p_two_sided(self) -> Floats:
         return special.fdtrc(self.df_numerator, self.df_denominator, self.f)
 
     @property
-    def p_one_sided(self) -> Array:
+    def p_one_sided(self) -> Floats:
         half = self.p_two_sided / 2
         return np.where(self.compensatory, half, 1 - half)
 
 
-def spline_basis(start: Array, df: int, at: Array | None = None) -> Array:
+def spline_basis(start: Floats, df: int, at: Floats | None = None) -> Floats:
     """A line for 1 df, a quadratic for 2, then cubic B-splines with knots at quantiles."""
     low, span = start.min(axis=-1, keepdims=True), np.ptp(start, axis=-1, keepdims=True)
     scaled = ((start if at is None else at) - low) / span
@@ -60,8 +60,8 @@ def spline_basis(start: Array, df: int, at: Array | None = None) -> Array:
 
 
 def convexity_tests(
-    start: Array, end: Array, family: Family, dfs: Sequence[int], effort: Array
-) -> tuple[FTests, dict[int, Fits], dict[int, Array]]:
+    start: Floats, end: Floats, family: Family, dfs: Sequence[int], effort: Floats
+) -> tuple[FTests, dict[int, Fits], dict[int, Floats]]:
     """Test the spline among `dfs` with the lowest AIC against a line. Also gives fits and AICs.
 
     The line is refitted with that spline's k, so that the two deviances share a scale. The
@@ -100,7 +100,7 @@ def convexity_tests(
     return FTests(null, deviance, chosen - 1, n - chosen - 1, bend < 0), fits, aic
 
 
-def loglog_tests(start: Array, end: Array, family: Family, effort: Array) -> tuple[FTests, Fits]:
+def loglog_tests(start: Floats, end: Floats, family: Family, effort: Floats) -> tuple[FTests, Fits]:
     """Test b = 1 in ln E[end] = a + b ln(start). The free fit's second coefficient is b - 1."""
     count, n = end.shape
     offset = np.log(start * effort)
@@ -113,18 +113,18 @@ def loglog_tests(start: Array, end: Array, family: Family, effort: Array) -> tup
     return FTests(null, free.deviance, np.full(count, 1), np.full(count, n - 2), below_one), free
 
 
-def loglog_design(start: Array) -> Array:
+def loglog_design(start: Floats) -> Floats:
     logs = np.log(start)
     return np.stack([np.ones_like(logs), logs - logs.mean(axis=-1, keepdims=True)], axis=-1)
 
 
 def fit_family(
-    designs: Array,
-    end: Array,
-    starts: Sequence[Array],
+    designs: Floats,
+    end: Floats,
+    starts: Sequence[Floats],
     family: Family,
-    quadratic: Array | None = None,
-    log_offset: Array | None = None,
+    quadratic: Floats | None = None,
+    log_offset: Floats | None = None,
 ) -> Fits:
     """The link is the identity, or the log if there is an offset. `quadratic` fixes 1/k."""
     linear, default = VARIANCE[family]
@@ -138,14 +138,14 @@ def fit_family(
     return Fits(coefficients, *summary.T)
 
 
-def _breaks(start: Array, df: int) -> Array:
+def _breaks(start: Floats, df: int) -> Floats:
     if df <= 3:
         return np.array([0.0, 1.0])
     places = np.quantile(np.unique(start), np.linspace(0, 1, df - 1))
     return (places - places[0]) / np.ptp(places)
 
 
-def _line_coefficients(start: Array, df: int) -> Array:
+def _line_coefficients(start: Floats, df: int) -> Floats:
     """The matrix that turns a line's two end values into spline coefficients."""
     degree = min(df, 3)
     knots = np.pad(_breaks(start, df), degree - 1, mode="edge")
@@ -153,7 +153,7 @@ def _line_coefficients(start: Array, df: int) -> Array:
     return np.array([1 - greville, greville])
 
 
-def _aic(fits: dict[int, Fits], end: Array, family: Family) -> dict[int, Array]:
+def _aic(fits: dict[int, Fits], end: Floats, family: Family) -> dict[int, Floats]:
     """AIC as R gives it. Quasi-Poisson has no likelihood: QAIC, scaled by the freest spline."""
     n, aic = end.shape[1], {}
     with np.errstate(divide="ignore", invalid="ignore"):

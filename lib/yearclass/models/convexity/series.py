@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.models.convexity.concave import ConcaveFit, fit_concave
 from yearclass.models.convexity.deviance_tests import (
@@ -18,7 +19,7 @@ from yearclass.models.convexity.deviance_tests import (
     loglog_tests,
     spline_basis,
 )
-from yearclass.models.convexity.families import Array, Family, draw_survivors, variance
+from yearclass.models.convexity.families import Family, draw_survivors, variance
 
 AIC_CHOICES = (2, 3, 4)
 FEWEST_PAIRS = 8
@@ -48,11 +49,11 @@ class SplineFit:
     """The survival function with `df` degrees of freedom besides its intercept."""
 
     df: int
-    start: Array
-    coefficients: Array
-    covariance: Array
-    fitted: Array
-    pearson: Array
+    start: Floats
+    coefficients: Floats
+    covariance: Floats
+    fitted: Floats
+    pearson: Floats
     deviance: float
     aic: float
     dispersion: float  # deviance / (n - df - 1)
@@ -60,7 +61,7 @@ class SplineFit:
     k_se: float
     p_constant: float  # F test against survivors that do not depend on the start at all
 
-    def predict(self, start: ArrayLike) -> tuple[Array, Array]:
+    def predict(self, start: ArrayLike) -> tuple[Floats, Floats]:
         """Expected survivors per unit of effort, and their standard error."""
         basis = spline_basis(self.start, self.df, np.asarray(start, dtype=float))
         spread = ((basis @ self.covariance) * basis).sum(axis=-1)
@@ -163,7 +164,7 @@ def fit_loglog(
 
 def _checked(
     start: ArrayLike, end: ArrayLike, effort: ArrayLike | None, family: Family
-) -> tuple[Array, Array, Array]:
+) -> tuple[Floats, Floats, Floats]:
     x, y = np.array(start, dtype=float), np.array(end, dtype=float)
     weight = np.ones(len(x)) if effort is None else np.array(effort, dtype=float)
     if not (x.shape == y.shape == weight.shape and np.isfinite([x, y, weight]).all()):
@@ -181,7 +182,7 @@ def _checked(
     return x, y, weight
 
 
-def _require_fit(tests: FTests, design: Array, response: Array) -> None:
+def _require_fit(tests: FTests, design: Floats, response: Floats) -> None:
     """`response` is on the scale on which an exact fit would be linear in `design`."""
     if np.isfinite(response).all():
         residuals = response - design @ np.linalg.lstsq(design, response)[0]
@@ -220,7 +221,7 @@ def _single(
 
 
 def _spline(
-    x: Array, y: Array, effort: Array, family: Family, df: int, fits: Fits, aic: float
+    x: Floats, y: Floats, effort: Floats, family: Family, df: int, fits: Fits, aic: float
 ) -> SplineFit:
     coefficients, quadratic, deviance = fits.coefficients[0], fits.quadratic[0], fits.deviance[0]
     design, residual_df = spline_basis(x, df) * effort[:, None], len(x) - df - 1

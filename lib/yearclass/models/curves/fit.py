@@ -11,25 +11,18 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
-from yearclass.models.curves.forms import MODELS, Curve, Floats, check_model
+from yearclass.models.curves.forms import MODELS, Curve, check_model
 from yearclass.models.curves.intervals import REFERENCE_POINTS, profile_limits
 from yearclass.models.curves.likelihood import DEVIANCE, LEAST_VARIANCE, RSS
 from yearclass.models.curves.scores import ForecastScore, leave_future_out
 from yearclass.models.curves.surface import PHIS, Series, Surface
 from yearclass.models.reference_points import reference_points
+from yearclass.numerics.intervals import Interval
 
 # AICc needs two more than the five parameters of the largest model.
 FEWEST_PAIRS = 7
-
-
-@dataclass(frozen=True)
-class Interval:
-    """An estimate and its 95% limits. A limit that the data do not set is NaN."""
-
-    estimate: float
-    low: float
-    high: float
 
 
 @dataclass(frozen=True)

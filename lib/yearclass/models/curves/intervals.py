@@ -7,12 +7,13 @@ n ln(1 + t^2 / df), which gives the exact t interval where the model is linear.
 
 import numpy as np
 
+from yearclass.arrays import Floats
 from yearclass.models.curves import likelihood
-from yearclass.models.curves.forms import Curve, Floats
+from yearclass.models.curves.forms import Curve
 from yearclass.models.curves.likelihood import DEVIANCE
 from yearclass.models.curves.surface import Surface
 from yearclass.models.reference_points import reference_points
-from yearclass.pooling.random_effects import critical_value
+from yearclass.numerics.intervals import critical_value
 
 Limits = dict[str, tuple[float, float]]
 REFERENCE_POINTS = ("steepness", "s_msy", "u_msy", "s_gen")

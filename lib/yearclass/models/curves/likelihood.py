@@ -14,11 +14,9 @@ log likelihood, less n (1 + ln 2 pi).
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.numerics.compiled import compiled
-
-Floats = NDArray[np.float64]
 
 RICKER, BEVERTON_HOLT, DERISO_SCHNUTE, HOCKEY_STICK, DEPENSATORY, DENSITY_INDEPENDENT = range(6)
 # Rows of `data`. The last two are working space.

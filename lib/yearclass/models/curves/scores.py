@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.models.curves.forms import Floats
+from yearclass.arrays import Floats
 from yearclass.models.curves.likelihood import RSS
 from yearclass.models.curves.surface import Series, Surface
 

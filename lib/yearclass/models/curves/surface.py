@@ -5,8 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from yearclass.arrays import Floats
 from yearclass.models.curves import likelihood
-from yearclass.models.curves.forms import MODELS, Curve, Floats
+from yearclass.models.curves.forms import MODELS, Curve
 from yearclass.models.curves.likelihood import CENTRE, LEVEL, LOG_SPAWNERS, LOG_SURVIVAL, SLOPE
 
 CODES = {

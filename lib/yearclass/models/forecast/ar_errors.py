@@ -9,13 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag, solve_triangular
 
+from yearclass.arrays import Floats, Integers
 from yearclass.models.forecast.problem import (
-    Array,
     Candidate,
     Coefficient,
     Estimates,
     ForecastProblem,
-    Index,
     Profile,
     Smooth,
 )
@@ -30,11 +29,11 @@ NEGLIGIBLE_AIC = 20.0
 class _Layout:
     """The columns as `numerics.autoregression` takes them, scaled to be well conditioned."""
 
-    design: Array
-    term: Index
-    gaps: Index  # the rows that have a dummy
+    design: Floats
+    term: Integers
+    gaps: Integers  # the rows that have a dummy
     span: slice
-    restore: Array  # from the coefficients that follow the dummies to the model's own
+    restore: Floats  # from the coefficients that follow the dummies to the model's own
     log_scale: float  # ln|restore| of the parametric columns
 
 
@@ -42,12 +41,12 @@ class _Layout:
 class _Solutions:
     """Generalized least squares at each of several values of theta."""
 
-    coefficients: Array
-    inverse: Array
-    rss: Array
-    deviance: Array  # -2 ln L, up to a constant
-    restricted: Array  # the same with the fixed effects integrated out too
-    phi: Array
+    coefficients: Floats
+    inverse: Floats
+    rss: Floats
+    deviance: Floats  # -2 ln L, up to a constant
+    restricted: Floats  # the same with the fixed effects integrated out too
+    phi: Floats
 
 
 class ArErrors:
@@ -65,7 +64,7 @@ class ArErrors:
             for spline, x in zip(self.splines, problem.smooths.values(), strict=True)
         ]
 
-    def profile(self, order: int, thresholds: Array, responses: Array) -> Profile:
+    def profile(self, order: int, thresholds: Floats, responses: Floats) -> Profile:
         found = []
         for threshold in thresholds:
             layout = self._layout(threshold)
@@ -120,7 +119,7 @@ class ArErrors:
             se=np.sqrt(variance * (root[n:, n:] ** 2).sum(axis=1)),
         )
 
-    def regenerate(self, candidate: Candidate, count: int, rng: np.random.Generator) -> Array:
+    def regenerate(self, candidate: Candidate, count: int, rng: np.random.Generator) -> Floats:
         """Series like the fitted one, from its normalised residuals permuted and coloured again."""
         fit = self.estimate(candidate)
         shocks = fit.sigma * (fit.residuals - fit.residuals.mean())
@@ -131,7 +130,7 @@ class ArErrors:
 
     def predictive(
         self, candidates: list[Candidate], count: int, rng: np.random.Generator
-    ) -> Array:
+    ) -> Floats:
         """Draws of the years ahead, over every order, threshold and parameter.
 
         Priors are flat on the coefficients, on ln sigma, on each partial autocorrelation and on
@@ -159,10 +158,10 @@ class ArErrors:
         noise = rng.standard_t(spare, (count, len(ahead)))
         return np.concatenate(means)[drawn] + np.sqrt(np.concatenate(scales)[drawn]) * noise
 
-    def _columns(self, threshold: float) -> Array:
+    def _columns(self, threshold: float) -> Floats:
         return np.column_stack([self.problem.parametric(threshold), *self._bases])
 
-    def _layout(self, threshold: float, ahead: Index | None = None) -> _Layout:
+    def _layout(self, threshold: float, ahead: Integers | None = None) -> _Layout:
         rows, columns = self.rows, self._columns(threshold)
         count = len(self.problem.parametric_terms)
         sizes = columns[rows, 1:count].std(axis=0)
@@ -188,12 +187,12 @@ class ArErrors:
         log_scale = float(np.log(np.diag(scaling)).sum())
         return _Layout(design[span], integrated, gaps, span, restore, log_scale)
 
-    def _centred(self, responses: Array, layout: _Layout) -> Array:
+    def _centred(self, responses: Floats, layout: _Layout) -> Floats:
         centred = np.zeros_like(responses)
         centred[..., self.rows] = responses[..., self.rows] - self.level
         return centred[..., layout.span]
 
-    def _solve(self, layout: _Layout, order: int, thetas: Array) -> _Solutions:
+    def _solve(self, layout: _Layout, order: int, thetas: Floats) -> _Solutions:
         columns = np.column_stack([layout.design, self._centred(self.problem.response, layout)])
         products = autoregression.lagged_products(np.ascontiguousarray(columns), order)
         matrices, log_det, phi = autoregression.moments(
@@ -212,7 +211,7 @@ class ArErrors:
             phi=phi,
         )
 
-    def _sensitivity(self, layout: _Layout, order: int, theta: Array) -> tuple[Array, Array]:
+    def _sensitivity(self, layout: _Layout, order: int, theta: Floats) -> tuple[Floats, Floats]:
         """How the coefficients and phi move with the AR parameters, and the covariance of those.
 
         Together they give the inverse of the whole observed information, as R's `arima` reports.
@@ -233,13 +232,13 @@ class ArErrors:
         return slopes, np.linalg.inv(information)
 
     @staticmethod
-    def _error_root(phi: Array, rows: Index) -> Array:
+    def _error_root(phi: Floats, rows: Integers) -> Floats:
         """The Cholesky factor of the errors' covariance in these years, per unit of sigma."""
         apart = abs(rows[:, None] - rows)
         return np.linalg.cholesky(autoregression.autocovariances(phi, apart.max() + 1)[apart])
 
 
-def _propose(candidate: Candidate, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def _propose(candidate: Candidate, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Values of theta around the estimate, and ln(prior / proposal density / number proposed)."""
     order = candidate.order
     if not order:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.models.forecast.ar_errors import ArErrors
 from yearclass.models.forecast.past_recruits import PastRecruits
-from yearclass.models.forecast.problem import Array, Candidate, Estimates, ForecastProblem
+from yearclass.models.forecast.problem import Candidate, Estimates, ForecastProblem
 
 DRAWS = 20_000
 TIE = 1e-7  # AICs this close are equal, and the lower order or threshold is taken
@@ -30,7 +31,7 @@ class ForecastFit:
         unexplained = ((observed - self.estimates.fitted) ** 2).sum()
         return 1 - unexplained / (len(observed) - self.estimates.edf) / observed.var(ddof=1)
 
-    def interval(self, rng: np.random.Generator) -> tuple[Array, Array]:
+    def interval(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """95% prediction limits that allow for the parameters, the order and the threshold."""
         fitted = [candidate for candidate in self.candidates if np.isfinite(candidate.aic)]
         draws = _model(self.problem).predictive(fitted, DRAWS, rng)
@@ -73,7 +74,7 @@ def bootstrap_threshold(
     null = fit_forecast(replace(problem.without_threshold(), orders=orders))
     series = _model(null.problem).regenerate(null.selected, replicates, rng)
 
-    def lowest_aic(hypothesis: ForecastProblem) -> Array:
+    def lowest_aic(hypothesis: ForecastProblem) -> Floats:
         model, thresholds = _model(hypothesis), hypothesis.candidates()
         return np.min([model.profile(p, thresholds, series).aic for p in orders], axis=(0, 2))
 
@@ -94,7 +95,7 @@ class Screening:
     p: float
 
 
-def screen_covariate(fit: ForecastFit, name: str, values: Array) -> Screening:
+def screen_covariate(fit: ForecastFit, name: str, values: Floats) -> Screening:
     """Add a linear term at the chosen order and threshold. Both fits use the same years."""
     eligible = np.zeros(len(values), bool)
     eligible[fit.problem.rows] = np.isfinite(values[fit.problem.rows])

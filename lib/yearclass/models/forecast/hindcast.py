@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.models.forecast.fit import fit_forecast
-from yearclass.models.forecast.problem import Array, ForecastProblem
+from yearclass.models.forecast.problem import ForecastProblem
+from yearclass.numerics.intervals import critical_value
 
 RECENT_YEARS = 5
 FEWEST_YEARS = 12
@@ -44,7 +45,7 @@ def hindcast(
     ahead, point = past.ahead, fit.estimates.forecast
     if not len(ahead):
         raise Declined("beyond_covariates", "no later year has all that the model needs")
-    margin = ndtri(0.975) * fit.estimates.se
+    margin = critical_value() * fit.estimates.se
     recent = past.response[np.isfinite(past.response)][-RECENT_YEARS:]
     methods = {
         "model": (point, *fit.interval(rng)),
@@ -64,9 +65,9 @@ def hindcast(
     ]
 
 
-def _least_squares(design: Array, response: Array, new: Array) -> tuple[Array, Array, Array]:
+def _least_squares(design: Floats, response: Floats, new: Floats) -> tuple[Floats, Floats, Floats]:
     inverse = np.linalg.pinv(design)
     beta, spare = inverse @ response, len(design) - design.shape[1]
     variance = ((response - design @ beta) ** 2).sum() / spare
-    margin = stdtrit(spare, 0.975) * np.sqrt(variance * (1 + ((new @ inverse) ** 2).sum(axis=1)))
+    margin = critical_value(spare) * np.sqrt(variance * (1 + ((new @ inverse) ** 2).sum(axis=1)))
     return new @ beta, new @ beta - margin, new @ beta + margin

@@ -5,13 +5,12 @@ Smoothness is chosen by GCV, and AIC counts effective degrees of freedom, as in 
 
 import numpy as np
 
+from yearclass.arrays import Floats, Integers
 from yearclass.models.forecast.problem import (
-    Array,
     Candidate,
     Coefficient,
     Estimates,
     ForecastProblem,
-    Index,
     Profile,
     Smooth,
 )
@@ -35,7 +34,7 @@ class PastRecruits:
         self.terms += [("past_linear", str(back)) for back in problem.past_linear]
         self.splines = self._splines(problem.response)
 
-    def profile(self, order: int, thresholds: Array, responses: Array) -> Profile:
+    def profile(self, order: int, thresholds: Floats, responses: Floats) -> Profile:
         n = len(self.rows)
         parametric = np.stack([self.problem.parametric(at)[self.rows] for at in thresholds])
         gcv, edf = np.empty((2, len(responses), len(thresholds)))
@@ -80,7 +79,7 @@ class PastRecruits:
             se=sigma * np.linalg.norm(paths[1:] - paths[0], axis=0) / nudge,
         )
 
-    def regenerate(self, candidate: Candidate, count: int, rng: np.random.Generator) -> Array:
+    def regenerate(self, candidate: Candidate, count: int, rng: np.random.Generator) -> Floats:
         """Series like the fitted one, built year by year from its resampled residuals."""
         fit = self._fit(candidate)
         residuals = self.problem.response[self.rows] - self._design(candidate) @ fit.coefficients
@@ -89,7 +88,7 @@ class PastRecruits:
 
     def predictive(
         self, candidates: list[Candidate], count: int, rng: np.random.Generator
-    ) -> Array:
+    ) -> Floats:
         """Draws of the years ahead: a threshold by Akaike weight, then its posterior."""
         ahead, aic = self.problem.ahead, np.array([candidate.aic for candidate in candidates])
         weights = np.exp((aic.min() - aic) / 2)
@@ -104,12 +103,12 @@ class PastRecruits:
                 paths.append(self._run(candidate, beta, ahead, shocks)[:, ahead])
         return np.concatenate(paths)
 
-    def _smooth_values(self, response: Array, rows: Index | int) -> list[Array]:
+    def _smooth_values(self, response: Floats, rows: Integers | int) -> list[Floats]:
         past = [response[..., rows - back] for back in self.problem.past_smooths]
         shape = response[..., rows].shape
         return [*(np.broadcast_to(x[rows], shape) for x in self.problem.smooths.values()), *past]
 
-    def _splines(self, response: Array) -> list[RegressionSpline]:
+    def _splines(self, response: Floats) -> list[RegressionSpline]:
         values = self._smooth_values(response, self.rows)
         return [regression_spline(x, self.problem.knots) for x in values]
 
@@ -119,7 +118,9 @@ class PastRecruits:
             for at, spline in enumerate(splines)
         ]
 
-    def _rest(self, splines: list[RegressionSpline], response: Array, rows: Index | int) -> Array:
+    def _rest(
+        self, splines: list[RegressionSpline], response: Floats, rows: Integers | int
+    ) -> Floats:
         """The columns after the parametric ones: of one series, or of one year in many series."""
         past = [response[..., rows - back] for back in self.problem.past_linear]
         values = self._smooth_values(response, rows)
@@ -127,7 +128,7 @@ class PastRecruits:
             [*past, *(spline.basis(x) for spline, x in zip(splines, values, strict=True))]
         )
 
-    def _design(self, candidate: Candidate) -> Array:
+    def _design(self, candidate: Candidate) -> Floats:
         rest = self._rest(self.splines, self.problem.response, self.rows)
         return np.column_stack([self.problem.parametric(candidate.threshold)[self.rows], rest])
 
@@ -135,7 +136,7 @@ class PastRecruits:
         products = CrossProducts.of(self._design(candidate), self.problem.response[self.rows])
         return fit_penalized(products, self._penalties(self.splines))
 
-    def _run(self, candidate: Candidate, beta: Array, rows: Index, shocks: Array) -> Array:
+    def _run(self, candidate: Candidate, beta: Floats, rows: Integers, shocks: Floats) -> Floats:
         """One series for each row of `shocks`, with these years generated in turn."""
         series = np.tile(self.problem.response, (len(shocks), 1))
         parametric = self.problem.parametric(candidate.threshold)

@@ -6,15 +6,11 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.errors import Declined
 from yearclass.numerics.autoregression import PARTIAL_LIMIT
 from yearclass.numerics.splines import RegressionSpline
-
-Array = NDArray[np.float64]
-Index = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 SMALLEST_SIDE = 0.2  # share of the fitted years on either side of a threshold
 SPARE_YEARS = 5  # beyond one for each parameter
@@ -33,14 +29,14 @@ class ForecastProblem:
     the errors are independent (equation 7).
     """
 
-    years: Index
-    response: Array
-    linear: Mapping[str, Array] = field(default_factory=dict)
-    after_threshold: Mapping[str, Array] = field(default_factory=dict)
-    smooths: Mapping[str, Array] = field(default_factory=dict)
+    years: Integers
+    response: Floats
+    linear: Mapping[str, Floats] = field(default_factory=dict)
+    after_threshold: Mapping[str, Floats] = field(default_factory=dict)
+    smooths: Mapping[str, Floats] = field(default_factory=dict)
     past_linear: Sequence[int] = ()
     past_smooths: Sequence[int] = ()
-    switch: Array | None = None  # the years, if None
+    switch: Floats | None = None  # the years, if None
     thresholds: Sequence[float] | None = None  # all with enough years on each side, if None
     orders: Sequence[int] = (0, 1, 2, 3)
     knots: int = 4
@@ -57,11 +53,11 @@ class ForecastProblem:
         return bool(self.past_linear or self.past_smooths)
 
     @property
-    def switch_values(self) -> Array:
+    def switch_values(self) -> Floats:
         return self.years.astype(float) if self.switch is None else self.switch
 
     @property
-    def _covariates(self) -> list[Array]:
+    def _covariates(self) -> list[Floats]:
         groups = (self.linear, self.after_threshold, self.smooths)
         return [self.switch_values, *(column for group in groups for column in group.values())]
 
@@ -71,14 +67,14 @@ class ForecastProblem:
         return np.logical_and.reduce(np.isfinite(self._covariates))
 
     @cached_property
-    def rows(self) -> Index:
+    def rows(self) -> Integers:
         """Positions of the years that are fitted."""
         past = [shifted(self.response, -back) for back in (*self.past_linear, *self.past_smooths)]
         usable = self.covered & np.isfinite([self.response, *past]).all(axis=0)
         return np.flatnonzero(usable if self.eligible is None else usable & self.eligible)
 
     @cached_property
-    def ahead(self) -> Index:
+    def ahead(self) -> Integers:
         """Positions of the years after the last response that can be forecast."""
         known = np.isfinite(self.response)
         start = np.flatnonzero(known).max(initial=-1) + 1
@@ -96,7 +92,7 @@ class ForecastProblem:
         always = {**self.after_threshold, **self.linear}
         return replace(self, linear=always, after_threshold={}, thresholds=None)
 
-    def parametric(self, threshold: float) -> Array:
+    def parametric(self, threshold: float) -> Floats:
         """The columns of the intercept, the linear terms and the switched terms, for all years."""
         on = self.switch_values > threshold
         switched = [column * on for column in self.after_threshold.values()]
@@ -111,7 +107,7 @@ class ForecastProblem:
             *(("after_threshold", name) for name in self.after_threshold),
         ]
 
-    def candidates(self) -> Array:
+    def candidates(self) -> Floats:
         """The thresholds to search, in ascending order."""
         if not self.after_threshold:
             return np.array([ALWAYS_ON])
@@ -144,7 +140,7 @@ class ForecastProblem:
         return [order for order in orders if n >= size + order + SPARE_YEARS]
 
 
-def shifted(values: Array, years: int) -> Array:
+def shifted(values: Floats, years: int) -> Floats:
     """Each year's value of so many years later, or earlier if negative."""
     source = np.arange(len(values)) + years
     inside = (source >= 0) & (source < len(values))
@@ -166,17 +162,17 @@ class Smooth:
     kind: str
     name: str
     edf: float
-    x: Array
-    effect: Array
-    se: Array
+    x: Floats
+    effect: Floats
+    se: Floats
 
     @classmethod
     def of(
         cls,
         term: tuple[str, str],
         spline: RegressionSpline,
-        coefficients: Array,
-        covariance: Array,
+        coefficients: Floats,
+        covariance: Floats,
         edf: float,
     ) -> Self:
         x = np.linspace(spline.knots[0], spline.knots[-1], 50)
@@ -189,9 +185,9 @@ class Smooth:
 class Profile:
     """Fits of one AR order, with a row per response series and a column per threshold."""
 
-    loglik: Array
-    aic: Array
-    theta: Array
+    loglik: Floats
+    aic: Floats
+    theta: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,7 +198,7 @@ class Candidate:
     threshold: float
     loglik: float
     aic: float
-    theta: Array  # the optimum, as `numerics.autoregression` writes it; empty with past terms
+    theta: Floats  # the optimum, as `numerics.autoregression` writes it; empty with past terms
 
     @property
     def flags(self) -> list[str]:
@@ -215,11 +211,11 @@ class Estimates:
 
     coefficients: list[Coefficient]
     smooths: list[Smooth]
-    phi: Array
+    phi: Floats
     sigma: float  # of the innovations
     edf: float  # of the mean and the AR terms
-    regression: Array  # the fitted mean, without the AR part
-    fitted: Array  # the prediction from earlier years
-    residuals: Array  # normalised: independent with variance 1, if the model holds
-    forecast: Array
-    se: Array  # with every parameter taken as known
+    regression: Floats  # the fitted mean, without the AR part
+    fitted: Floats  # the prediction from earlier years
+    residuals: Floats  # normalised: independent with variance 1, if the model holds
+    forecast: Floats
+    se: Floats  # with every parameter taken as known

@@ -5,28 +5,25 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.errors import Declined
 from yearclass.numerics.penalized import Penalty
 from yearclass.numerics.splines import RegressionSpline, regression_spline
-
-Array = NDArray[np.float64]
-Index = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
 class HatchData:
     """One value for each survey and hatch day. Days count from 1 January of `year`, as day 1."""
 
-    year: Index
-    hatch_day: Array
-    age: Array  # days from hatch to catch
-    log_abundance: Array
-    log_biomass: Array  # an offset: zeros, if spawning biomass is not known
-    groups: Mapping[str, Array]  # shares of the spawners, which sum to 1; ones for a single group
-    varying: Mapping[str, Array] = field(default_factory=dict)  # effects vary with hatch day
-    smooths: Mapping[str, Array] = field(default_factory=dict)
+    year: Integers
+    hatch_day: Floats
+    age: Floats  # days from hatch to catch
+    log_abundance: Floats
+    log_biomass: Floats  # an offset: zeros, if spawning biomass is not known
+    groups: Mapping[str, Floats]  # shares of the spawners, which sum to 1; ones for a single group
+    varying: Mapping[str, Floats] = field(default_factory=dict)  # effects vary with hatch day
+    smooths: Mapping[str, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         named = (*self.groups.values(), *self.varying.values(), *self.smooths.values())
@@ -36,8 +33,8 @@ class HatchData:
         if (self.age <= 0).any():
             raise ValueError("ages must be positive")
 
-    def subset(self, keep: NDArray[np.bool_]) -> Self:
-        def cut(value: Array | Mapping[str, Array]) -> object:
+    def subset(self, keep: Mask) -> Self:
+        def cut(value: Floats | Mapping[str, Floats]) -> object:
             if isinstance(value, Mapping):
                 return {name: column[keep] for name, column in value.items()}
             return value[keep]
@@ -65,13 +62,13 @@ class Term:
     def penalty(self) -> Penalty:
         return Penalty(self.columns.start, self.spline.penalty)
 
-    def values(self, data: HatchData) -> tuple[Array, Array]:
+    def values(self, data: HatchData) -> tuple[Floats, Floats]:
         """x and the multiplier."""
         if self.kind == "smooth":
             return data.smooths[self.name], np.ones(len(data.year))
         return data.hatch_day, (data.varying if self.kind == "varying" else data.groups)[self.name]
 
-    def design(self, data: HatchData) -> Array:
+    def design(self, data: HatchData) -> Floats:
         x, multiplier = self.values(data)
         return multiplier[:, None] * self.spline.basis(x)
 
@@ -83,7 +80,7 @@ def build_terms(data: HatchData, hatch_knots: int, knots: int) -> list[Term]:
         if np.ptp(column) <= 1e-12 * abs(column).max():
             raise Declined("constant_covariate", f"'{name}' is the same in every row")
 
-    def spline(name: str, x: Array, count: int, centred: bool) -> RegressionSpline:
+    def spline(name: str, x: Floats, count: int, centred: bool) -> RegressionSpline:
         try:
             return regression_spline(x, count, centred=centred)
         except Declined as refusal:

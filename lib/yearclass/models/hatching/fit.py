@@ -15,14 +15,14 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import least_squares
-from scipy.special import ndtri
 
+from yearclass.arrays import Floats, Integers
 from yearclass.errors import Declined
-from yearclass.models.hatching.design import Array, HatchData, Index, Term, build_terms
+from yearclass.models.hatching.design import HatchData, Term, build_terms
 from yearclass.models.hatching.survival import FREE, LOWER, UPPER, Form, log_survival, working
+from yearclass.numerics.intervals import critical_value
 from yearclass.numerics.penalized import CrossProducts, PenalizedFit, fit_penalized
 
-Z = float(ndtri(0.975))
 ROUNDS = 60
 SETTLED = 1e-4  # the largest change in a fitted ln abundance that ends the alternation
 DESCENTS = 3
@@ -44,7 +44,7 @@ class HatchModel:
     def form(self) -> Form:
         return "none" if self.intervention_year is None else self.intervention
 
-    def since(self, year: Index) -> Index:
+    def since(self, year: Integers) -> Integers:
         if self.intervention_year is None or self.form == "none":
             return np.full(len(year), -1)
         return year - self.intervention_year
@@ -57,8 +57,8 @@ class HatchFit:
     data: HatchData
     model: HatchModel
     terms: list[Term]
-    theta: Array
-    information: Array  # times sigma^2, of the parameters that were estimated, which come first
+    theta: Floats
+    information: Floats  # times sigma^2, of the parameters that were estimated, which come first
     smooths: PenalizedFit  # with the survival parameters taken as known
     converged: bool
 
@@ -75,36 +75,36 @@ class HatchFit:
         return float(np.sqrt(self.smooths.rss / (self.smooths.n - self.edf)))
 
     @cached_property
-    def design(self) -> Array:
+    def design(self) -> Floats:
         return np.hstack([term.design(self.data) for term in self.terms])
 
     @property
-    def slopes(self) -> Array:
+    def slopes(self) -> Floats:
         """Of each row's ln survival, in `theta`."""
         return log_survival(self.theta, self.data.age, self.model.since(self.data.year))[1]
 
     @property
-    def theta_covariance(self) -> Array:
+    def theta_covariance(self) -> Floats:
         """Zero for a parameter that was not estimated."""
         return np.pad(self.sigma**2 * np.linalg.inv(self.information), (0, 4 - self.estimated))
 
     @property
-    def theta_interval(self) -> tuple[Array, Array]:
+    def theta_interval(self) -> tuple[Floats, Floats]:
         """95% Wald limits on the working scale, with those of phi kept within 0 and 1."""
-        margin = Z * np.sqrt(np.diag(self.theta_covariance))
+        margin = critical_value() * np.sqrt(np.diag(self.theta_covariance))
         low, high = np.maximum(self.theta - margin, -50), np.minimum(self.theta + margin, 50)
         low[3], high[3] = max(low[3], 0), min(high[3], 1)
         return low, high
 
-    def contribution(self, term: Term, data: HatchData) -> Array:
+    def contribution(self, term: Term, data: HatchData) -> Floats:
         return term.design(data) @ self.smooths.coefficients[term.columns]
 
-    def predict(self, data: HatchData) -> Array:
+    def predict(self, data: HatchData) -> Floats:
         """ln abundance."""
         survival, _ = log_survival(self.theta, data.age, self.model.since(data.year))
         return data.log_biomass + survival + sum(self.contribution(it, data) for it in self.terms)
 
-    def curve(self, term: Term, x: Array) -> tuple[Array, Array]:
+    def curve(self, term: Term, x: Floats) -> tuple[Floats, Floats]:
         """A term's spline, and a standard error that allows for the survival parameters."""
         basis, own, inverse = term.spline.basis(x), term.columns, self.smooths.inverse
         moved = inverse[own] @ (self.design.T @ self.slopes)
@@ -113,11 +113,11 @@ class HatchFit:
         return basis @ self.smooths.coefficients[own], se
 
     @property
-    def residuals(self) -> Array:
+    def residuals(self) -> Floats:
         return self.data.log_abundance - self.predict(self.data)
 
     @property
-    def standardized_residuals(self) -> Array:
+    def standardized_residuals(self) -> Floats:
         leverage = self.smooths.standard_errors(self.design) ** 2 / self.smooths.scale
         return self.residuals / (self.sigma * np.sqrt(np.maximum(1 - leverage, 1e-6)))
 
@@ -156,7 +156,7 @@ class HatchFit:
         return [name for name, raised in checks.items() if raised]
 
 
-def fit_hatching(data: HatchData, model: HatchModel, *, fixed: Array | None = None) -> HatchFit:
+def fit_hatching(data: HatchData, model: HatchModel, *, fixed: Floats | None = None) -> HatchFit:
     """Penalized least squares, alternating the smoothing (by GCV) with the survival parameters.
 
     The step for those leaves the hatch curves unpenalized. Otherwise survival, whose bend costs
@@ -177,7 +177,7 @@ def fit_hatching(data: HatchData, model: HatchModel, *, fixed: Array | None = No
     return HatchFit(data, model, terms, theta, information, smooths, converged)
 
 
-def _check_intervention(model: HatchModel, since: Index) -> None:
+def _check_intervention(model: HatchModel, since: Integers) -> None:
     if model.form == "none":
         return
     struck = since == 0 if model.form == "pulse" else since >= 0
@@ -190,14 +190,14 @@ def _check_intervention(model: HatchModel, since: Index) -> None:
         raise Declined("no_years_of_decay", "decay needs two years. Set `intervention: pulse`")
 
 
-def _at_limit(theta: Array) -> Array:
+def _at_limit(theta: Floats) -> Floats:
     return np.minimum(theta - LOWER, UPPER - theta) < 1e-3
 
 
 class _Problem:
     """The two steps of the alternation."""
 
-    def __init__(self, data: HatchData, terms: list[Term], since: Index) -> None:
+    def __init__(self, data: HatchData, terms: list[Term], since: Integers) -> None:
         self.design = np.hstack([term.design(data) for term in terms])
         self.penalties = [term.penalty for term in terms]
         self.response = data.log_abundance - data.log_biomass
@@ -216,7 +216,7 @@ class _Problem:
             for values, vectors in roots
         ]
 
-    def solve(self, form: Form) -> tuple[Array, PenalizedFit, bool]:
+    def solve(self, form: Form) -> tuple[Floats, PenalizedFit, bool]:
         free, phi = FREE[form], float(form == "permanent")
         axes = [(0.02, 0.08, 0.3), (1.0, 2.5, 6.0), (-0.6, 0.3, 2.0), (0.15, 0.5, 0.9)]
         held = [(), (), (0.0,), (phi,)]
@@ -238,34 +238,34 @@ class _Problem:
             wide = settled
         return theta, smooths, False
 
-    def survival(self, theta: Array) -> tuple[Array, Array]:
+    def survival(self, theta: Floats) -> tuple[Floats, Floats]:
         return log_survival(theta, self.age, self.since)
 
-    def smooth(self, theta: Array, start: Array | None = None) -> PenalizedFit:
+    def smooth(self, theta: Floats, start: Floats | None = None) -> PenalizedFit:
         products = CrossProducts.of(self.design, self.response - self.survival(theta)[0])
         return fit_penalized(products, self.penalties, start=start)
 
-    def projection(self, smoothing: Array) -> Callable[[Array], Array]:
+    def projection(self, smoothing: Floats) -> Callable[[Floats], Floats]:
         """From columns to what the splines leave of them, followed by the penalty's residuals."""
         weights = np.sqrt(np.where(self.hatch_curves, self.slight, smoothing))
         ridge = block_diag(*(it * root for it, root in zip(weights, self.roots, strict=True)))
         basis, n = np.linalg.qr(np.vstack([self.design, ridge]))[0], len(self.response)
 
-        def project(columns: Array) -> Array:
+        def project(columns: Floats) -> Floats:
             left = basis @ -(basis[:n].T @ columns)
             left[:n] += columns
             return left
 
         return project
 
-    def descend(self, starts: list[Array], free: int, smoothing: Array) -> Array:
+    def descend(self, starts: list[Floats], free: int, smoothing: Floats) -> Floats:
         """Minimise the penalized sum of squares, with the spline coefficients projected out."""
         project, held = self.projection(smoothing), starts[0][free:]
 
-        def residuals(theta: Array) -> Array:
+        def residuals(theta: Floats) -> Floats:
             return project(self.survival(np.append(theta, held))[0] - self.response)
 
-        def jacobian(theta: Array) -> Array:
+        def jacobian(theta: Floats) -> Floats:
             return project(self.survival(np.append(theta, held))[1][:, :free])
 
         best = sorted((it[:free] for it in starts), key=lambda it: (residuals(it) ** 2).sum())
@@ -276,7 +276,7 @@ class _Problem:
         ]
         return np.append(min(found, key=lambda result: result.cost).x, held)
 
-    def information(self, theta: Array, free: int, smoothing: Array) -> Array:
+    def information(self, theta: Floats, free: int, smoothing: Floats) -> Floats:
         """Of the parameters up to the first that the data say nothing of."""
         slopes = self.survival(theta)[1][:, :free]
         root = np.linalg.qr(self.projection(smoothing)(slopes)).R

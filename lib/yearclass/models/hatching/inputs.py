@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yearclass.models.hatching.design import Array, Index
+from yearclass.arrays import Floats, Integers
 
 LEAST_COVERAGE = 0.8  # share of a window's days that must have a value
 
@@ -13,15 +13,15 @@ LEAST_COVERAGE = 0.8  # share of a window's days that must have a value
 class HatchFrequencies:
     """One value for each survey and hatch day, in that order."""
 
-    survey: Index
-    hatch_day: Index
-    catch_day: Index
-    abundance: Array
-    cell: Index  # for each row of larvae, which of those it went into
+    survey: Integers
+    hatch_day: Integers
+    catch_day: Integers
+    abundance: Floats
+    cell: Integers  # for each row of larvae, which of those it went into
 
 
 def hatch_frequencies(
-    survey: Index, hatch_day: Index, catch_day: Index, abundance: Array
+    survey: Integers, hatch_day: Integers, catch_day: Integers, abundance: Floats
 ) -> HatchFrequencies:
     """Sum larvae by hatch day. All of a survey's take its mean catch day, weighted by abundance."""
     surveys, member = np.unique(survey, return_inverse=True)
@@ -33,19 +33,19 @@ def hatch_frequencies(
     return HatchFrequencies(surveys[cells[:, 0]], cells[:, 1], catch, total, cell)
 
 
-def day_zero(year: Index) -> Index:
+def day_zero(year: Integers) -> Integers:
     """31 December of the year before, in days since 1970."""
     return (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64) - 1
 
 
-def year_of(day: Index) -> Index:
+def year_of(day: Integers) -> Integers:
     """The calendar year of a day since 1970."""
     return day.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
 
 
 def window_means(
-    day: Index, values: Array, first: Index, last: Index, *, anomalies: bool = False
-) -> Array:
+    day: Integers, values: Floats, first: Integers, last: Integers, *, anomalies: bool = False
+) -> Floats:
     """The mean of a daily series from `first` to `last` inclusive, all in days since 1970.
 
     Readings of one day are averaged first. A window with too many days missing gives NaN.

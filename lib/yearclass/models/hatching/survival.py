@@ -10,10 +10,11 @@ ln(1 + psi) and phi.
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
-Array = NDArray[np.float64]
+from yearclass.arrays import Floats
+
 Form = Literal["none", "decaying", "pulse", "permanent"]
 
 NAMES = ("lambda", "gamma", "psi", "phi")
@@ -23,17 +24,17 @@ UPPER = np.array([np.log(5.0), np.log(30.0), 5.0, 1.0])
 FREE: dict[Form, int] = {"none": 2, "pulse": 3, "permanent": 3, "decaying": 4}
 
 
-def working(rate: float, shape: float, psi: float = 0.0, phi: float = 0.0) -> Array:
+def working(rate: float, shape: float, psi: float = 0.0, phi: float = 0.0) -> Floats:
     """`theta` from lambda, gamma, psi and phi."""
     return np.array([np.log(rate), np.log(shape), np.log1p(psi), phi])
 
 
-def natural(theta: Array) -> Array:
+def natural(theta: Floats) -> Floats:
     """Lambda, gamma, psi and phi from `theta`."""
     return np.array([np.exp(theta[0]), np.exp(theta[1]), np.expm1(theta[2]), theta[3]])
 
 
-def log_survival(theta: Array, age: ArrayLike, since: ArrayLike) -> tuple[Array, Array]:
+def log_survival(theta: Floats, age: ArrayLike, since: ArrayLike) -> tuple[Floats, Floats]:
     """ln S, and its derivatives in `theta`. `since` is negative before the intervention."""
     _, shape, psi, phi = natural(theta)
     age, since = np.broadcast_arrays(age, since)

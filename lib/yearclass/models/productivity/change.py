@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.models.productivity.series import COLLINEAR, Calendar
-from yearclass.numerics.kalman.filter import Floats
 
 SD_RATIOS = np.geomspace(0.003, 30, 46)
 SHARES = np.array([0, *(SD_RATIOS**2 / (1 + SD_RATIOS**2)), 1])

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from yearclass.arrays import Floats, Integers
 from yearclass.errors import Declined
 from yearclass.models.productivity.forms import FORMS, grids_for
 from yearclass.models.productivity.series import Calendar, independent, on_calendar
@@ -13,7 +14,6 @@ from yearclass.numerics.kalman.filter import (
     LARGEST_PHI,
     TREND,
     WALK,
-    Floats,
     Problem,
     System,
     profile,
@@ -57,7 +57,7 @@ class ProductivityFit:
     n_diffuse: int
     loglik: float
     parameters: Parameters
-    years: NDArray[np.int64]
+    years: Integers
     log_alpha: Floats
     log_alpha_se: Floats
     filtered_log_alpha: Floats

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, fdtr
 
-from yearclass.numerics.kalman.filter import Floats
+from yearclass.arrays import Floats
+from yearclass.numerics.portmanteau import ljung_box
 
 MOST_LAGS = 10
 FLAGGED_BELOW = 0.01
@@ -30,25 +31,21 @@ class ResidualChecks:
 
 def check_residuals(residuals: Floats, k: int) -> ResidualChecks:
     """`residuals` has NaN in missing years, so lags are in years. `k` variances were estimated."""
-    seen = ~np.isnan(residuals)
-    values = residuals[seen]
+    values = residuals[~np.isnan(residuals)]
     n = len(values)
     if n < 6:
         return ResidualChecks(np.nan, np.nan, np.nan, np.nan)
-    scaled = np.where(seen, (residuals - values.mean()) / values.std(), 0)
-    lags = slice(len(seen), len(seen) + max(min(MOST_LAGS, n // 4), k))
-    products = np.correlate(scaled, scaled, "full")[lags] / n
-    pairs = np.correlate(seen * 1.0, seen * 1.0, "full")[lags]
-    portmanteau = n * (n + 2) * (products**2 / np.maximum(pairs, 1)).sum()
-    df = np.count_nonzero(pairs) - k + 1
+    acf, portmanteau, lags = ljung_box(residuals, max(min(MOST_LAGS, n // 4), k))
+    df = lags[-1] - k + 1
+    scaled = (values - values.mean()) / values.std()
     squares = scaled * scaled
     skewness, kurtosis = squares @ scaled / n, squares @ squares / n
     third = round(n / 3)
     with np.errstate(divide="ignore", invalid="ignore"):
         lower = fdtr(third, third, (values[-third:] ** 2).sum() / (values[:third] ** 2).sum())
     return ResidualChecks(
-        autocorrelation=float(products[0]) if pairs[0] else np.nan,
-        independence_p=float(chdtrc(df, portmanteau)) if df > 0 else np.nan,
+        autocorrelation=float(acf[0]),
+        independence_p=float(chdtrc(df, portmanteau[-1])) if df > 0 else np.nan,
         normality_p=float(chdtrc(2, n * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24))),
         equal_variance_p=float(2 * min(lower, 1 - lower)),
     )

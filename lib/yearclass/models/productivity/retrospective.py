@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import betaln, stdtrit
 
+from yearclass.arrays import Floats, Integers
 from yearclass.models.curves.scores import FEWEST_TRAINING_PAIRS
 from yearclass.models.productivity.fit import best_point, problem_for
 from yearclass.models.productivity.series import Calendar, independent
-from yearclass.numerics.kalman.filter import WALK, Floats, profile, system_at
+from yearclass.numerics.kalman.filter import WALK, profile, system_at
 from yearclass.numerics.kalman.states import States
 
 
@@ -17,7 +17,7 @@ from yearclass.numerics.kalman.states import States
 class Forecasts:
     """Forecasts of ln R. Each is Student's t, with this centre, scale and degrees of freedom."""
 
-    years: NDArray[np.int64]
+    years: Integers
     observed: Floats
     forecast: Floats
     se: Floats

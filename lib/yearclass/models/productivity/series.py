@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dgeqrf
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.errors import Declined
 from yearclass.models.curves.fit import checked_series
-from yearclass.numerics.kalman.filter import Floats
 
 # Below this share of its own length, what is left of a column after a regression is rounding.
 COLLINEAR = 1e-6
@@ -19,7 +19,7 @@ COLLINEAR = 1e-6
 class Calendar:
     """Every year from the first year class to the last. A missing one has NaN for its values."""
 
-    years: NDArray[np.int64]
+    years: Integers
     spawners: Floats
     log_survival: Floats
     # (S - centre) / spread, and 0 in a missing year.
@@ -28,7 +28,7 @@ class Calendar:
     spread: float
 
     @property
-    def seen(self) -> NDArray[np.bool_]:
+    def seen(self) -> Mask:
         return ~np.isnan(self.log_survival)
 
     @property

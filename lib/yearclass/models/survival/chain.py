@@ -5,21 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yearclass.models.survival.gams import Array, Columns, SurvivalFit
+from yearclass.arrays import Floats
+from yearclass.models.survival.gams import Columns, SurvivalFit
 
 
 @dataclass(frozen=True)
 class SimulatedStages:
     """ln(abundance) at the end of each stage (rows) for each year class (columns)."""
 
-    mean: Array
-    low: Array  # the 2.5% and 97.5% points of the replicates
-    high: Array
+    mean: Floats
+    low: Floats  # the 2.5% and 97.5% points of the replicates
+    high: Floats
 
 
 def simulate_stages(
     fits: Sequence[SurvivalFit],
-    log_start: Array,
+    log_start: Floats,
     covariates: Columns,
     replicates: int,
     rng: np.random.Generator,

@@ -14,8 +14,9 @@ from itertools import combinations, pairwise
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.errors import Declined
 from yearclass.models.survival.thresholds import Thresholds, candidates
 from yearclass.numerics.penalized import (
@@ -27,8 +28,7 @@ from yearclass.numerics.penalized import (
 )
 from yearclass.numerics.splines import RegressionSpline, regression_spline
 
-Array = NDArray[np.float64]
-Columns = Mapping[str, Array]
+Columns = Mapping[str, Floats]
 Model = Literal["additive", "continuous", "threshold"]
 
 SPARE_ROWS = 2  # beyond one per coefficient
@@ -76,7 +76,7 @@ class Term:
     def name(self) -> str:
         return " × ".join(name for name, _, _ in self.factors)
 
-    def argument(self, columns: Columns) -> Array:
+    def argument(self, columns: Columns) -> Floats:
         return _product(self.factors, columns)
 
 
@@ -85,9 +85,9 @@ class Profile:
     """Every admissible threshold, with the fit it gives. GCV is infinite where there is none."""
 
     thresholds: Thresholds
-    n_above: NDArray[np.int64]
-    gcv: Array
-    edf: Array
+    n_above: Integers
+    gcv: Floats
+    edf: Floats
     best: int
 
 
@@ -112,12 +112,12 @@ class Structure:
             if term.spline.penalty.any()
         ]
 
-    def above(self, columns: Columns) -> NDArray[np.bool_] | None:
+    def above(self, columns: Columns) -> Mask | None:
         if self.threshold is None:
             return None
         return self.threshold.above(np.array([columns[name] for name in self.stage.threshold]))[0]
 
-    def design(self, columns: Columns, n: int, above: NDArray[np.bool_] | None) -> Array:
+    def design(self, columns: Columns, n: int, above: Mask | None) -> Floats:
         blocks = [np.ones(n)] if above is None else [np.ones(n), above.astype(float)]
         for term in self.terms:
             basis = term.spline.basis(term.argument(columns))
@@ -131,11 +131,11 @@ class Structure:
 class SurvivalFit:
     structure: Structure
     fit: PenalizedFit
-    design: Array
-    residuals: Array
+    design: Floats
+    residuals: Floats
     profile: Profile | None = None
 
-    def predict(self, columns: Columns) -> tuple[Array, Array]:
+    def predict(self, columns: Columns) -> tuple[Floats, Floats]:
         """Expected log survival and its standard error, given the threshold."""
         n = len(next(iter(columns.values())))
         design = self.structure.design(columns, n, self.structure.above(columns))
@@ -169,7 +169,7 @@ def fit_survival(
 
 def leave_one_out(
     model: Model, stage: Stage, covariates: Mapping[str, ArrayLike], log_survival: ArrayLike
-) -> Array:
+) -> Floats:
     """Predict each year from a model built from scratch on the others.
 
     The mean squared error of these predictions is the genuine cross-validation score.
@@ -184,7 +184,7 @@ def leave_one_out(
     return predicted
 
 
-def _fit(structure: Structure, columns: Columns, y: Array) -> SurvivalFit:
+def _fit(structure: Structure, columns: Columns, y: Floats) -> SurvivalFit:
     design = structure.design(columns, len(y), structure.above(columns))
     _require_rows(*design.shape)
     fit = fit_penalized(CrossProducts.of(design, y), structure.penalties)
@@ -193,7 +193,7 @@ def _fit(structure: Structure, columns: Columns, y: Array) -> SurvivalFit:
     return SurvivalFit(structure, fit, design, y - design @ fit.coefficients)
 
 
-def _fit_continuous(additive: Structure, columns: Columns, y: Array) -> SurvivalFit:
+def _fit_continuous(additive: Structure, columns: Columns, y: Floats) -> SurvivalFit:
     """Keep the interaction, or the pair of them, that gives the lowest GCV."""
     stage = additive.stage
     scaled = {name: (name, x.min(), x.std(ddof=1)) for name, x in columns.items()}
@@ -211,7 +211,7 @@ def _fit_continuous(additive: Structure, columns: Columns, y: Array) -> Survival
 
 
 def _fit_threshold(
-    stage: Stage, smooths: dict[str, Term], columns: Columns, y: Array
+    stage: Stage, smooths: dict[str, Term], columns: Columns, y: Floats
 ) -> SurvivalFit:
     n, density = len(y), smooths[str(stage.density)]
     if density.spline.penalty.any():
@@ -257,7 +257,7 @@ def _term(factors: tuple[tuple[str, float, float], ...], columns: Columns, knots
     return Term(factors, regression_spline(x, max(min(knots, len(distinct)), 3)))
 
 
-def _product(factors: tuple[tuple[str, float, float], ...], columns: Columns) -> Array:
+def _product(factors: tuple[tuple[str, float, float], ...], columns: Columns) -> Floats:
     return np.prod([(columns[name] - shift) / scale for name, shift, scale in factors], axis=0)
 
 

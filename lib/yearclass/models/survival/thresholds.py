@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.errors import Declined
-
-Array = NDArray[np.float64]
 
 # Moves each threshold up by more than rounding error, so that points on it fall below it.
 ON_THE_LINE = 1e-11
@@ -22,11 +21,11 @@ class Thresholds:
     The last weight is 1, so "above" means a larger last covariate. A vertical line has (1, 0).
     """
 
-    weights: Array
-    levels: Array
-    rows: NDArray[np.int64]  # the one or two years that define each
+    weights: Floats
+    levels: Floats
+    rows: Integers  # the one or two years that define each
 
-    def above(self, covariates: Array) -> NDArray[np.bool_]:
+    def above(self, covariates: Floats) -> Mask:
         """One row per threshold, from one row per covariate."""
         return self.weights @ covariates > self.levels[:, None]
 
@@ -34,7 +33,7 @@ class Thresholds:
         return Thresholds(self.weights[which], self.levels[which], self.rows[which])
 
 
-def candidates(covariates: Array, min_share: float) -> Thresholds:
+def candidates(covariates: Floats, min_share: float) -> Thresholds:
     """Each observed value of one covariate, or each line through two observed points.
 
     Those that leave under `min_share` of the years on either side are left out.

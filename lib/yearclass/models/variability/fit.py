@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.models.variability.search import (
     ETA1,
@@ -86,7 +86,7 @@ def require_scatter(series: ScaledSeries) -> None:
 
 def simulate_null(
     series: ScaledSeries, model: str, replicates: int, rng: np.random.Generator
-) -> dict[str, tuple[NDArray[np.float64], NDArray[np.float64]]]:
+) -> dict[str, tuple[Floats, Floats]]:
     """Each estimator's eta1 and SE in series simulated with constant variance.
 
     The spawners are the stock's own, and the curve and variance are its least-squares fit.

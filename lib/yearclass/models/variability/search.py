@@ -11,11 +11,9 @@ which has no forbidden values. Each weighted fit scans and polishes `bend` in th
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.numerics.compiled import compiled
-
-Array = NDArray[np.float64]
 
 # At 60 the standard deviation changes by a factor of 1e13 across the data, near rounding error.
 ETA1_LIMIT = 60.0
@@ -33,7 +31,7 @@ LOG_ALPHA, BETA, ETA0, ETA1, ETA1_SE, LOGLIK, HIGHEST, AT_EDGE, PEAKS = range(9)
 
 
 @compiled
-def _weighted_mean(values: Array, weights: Array) -> float:
+def _weighted_mean(values: Floats, weights: Floats) -> float:
     total = mass = 0.0
     for i in range(len(values)):
         total += weights[i] * values[i]
@@ -42,7 +40,7 @@ def _weighted_mean(values: Array, weights: Array) -> float:
 
 
 @compiled
-def _spread(values: Array, weights: Array) -> float:
+def _spread(values: Floats, weights: Floats) -> float:
     """The weighted sum of squares, in two passes because weights span 26 orders of magnitude."""
     mean, squares = _weighted_mean(values, weights), 0.0
     for i in range(len(values)):
@@ -51,7 +49,7 @@ def _spread(values: Array, weights: Array) -> float:
 
 
 @compiled
-def _determinant_ratio(column: Array, weights: Array) -> float:
+def _determinant_ratio(column: Floats, weights: Floats) -> float:
     """|X'WX| / |X'X| for X = [1, column]. It is the same however the curve is parametrized."""
     n = len(column)
     mass = mean = plain = 0.0
@@ -64,7 +62,7 @@ def _determinant_ratio(column: Array, weights: Array) -> float:
 
 
 @compiled
-def _fit_line(spawners: Array, survival: Array, weights: Array, level: Array) -> float:
+def _fit_line(spawners: Floats, survival: Floats, weights: Floats, level: Floats) -> float:
     """Ricker's beta. Leaves survival less the density term in `level`."""
     centre, mean = _weighted_mean(spawners, weights), _weighted_mean(survival, weights)
     squares = products = 0.0
@@ -79,7 +77,7 @@ def _fit_line(spawners: Array, survival: Array, weights: Array, level: Array) ->
 
 @compiled
 def _remove_curve(
-    spawners: Array, survival: Array, gamma: float, bend: float, level: Array, tangent: Array
+    spawners: Floats, survival: Floats, gamma: float, bend: float, level: Floats, tangent: Floats
 ) -> None:
     """Survival less the density term, and that term's derivative in `bend`, over gamma."""
     growth = math.exp(bend)
@@ -91,13 +89,13 @@ def _remove_curve(
 
 @compiled
 def _polish_bend(
-    spawners: Array,
-    survival: Array,
+    spawners: Floats,
+    survival: Floats,
     gamma: float,
-    weights: Array,
+    weights: Floats,
     node: int,
-    level: Array,
-    tangent: Array,
+    level: Floats,
+    tangent: Floats,
 ) -> float:
     """Newton's method, kept between the grid points on either side of `node`."""
     bend = BEND_GRID[node]
@@ -126,7 +124,7 @@ def _polish_bend(
 
 @compiled
 def _profile(
-    spawners: Array, survival: Array, gamma: float, weights: Array, levels: Array, work: Array
+    spawners: Floats, survival: Floats, gamma: float, weights: Floats, levels: Floats, work: Floats
 ) -> tuple[float, float, float, float]:
     """The best mean for these weights: log alpha, beta or bend, RSS and REML's determinant."""
     level, tangent = work[0], work[1]
@@ -158,21 +156,21 @@ def _loglik(n: int, squares: float, ratio: float, reml: int) -> float:
 
 
 @compiled
-def _weigh(centred: Array, eta1: float, weights: Array) -> None:
+def _weigh(centred: Floats, eta1: float, weights: Floats) -> None:
     for i in range(len(centred)):
         weights[i] = math.exp(-eta1 * centred[i])
 
 
 @compiled
 def _polish_eta1(
-    spawners: Array,
-    survival: Array,
+    spawners: Floats,
+    survival: Floats,
     gamma: float,
     reml: int,
     node: int,
-    levels: Array,
-    work: Array,
-    fit: Array,
+    levels: Floats,
+    work: Floats,
+    fit: Floats,
 ) -> None:
     """Climb the peak at `node`, and keep it in `fit` if it is the best so far."""
     centred, weights, heights = work[2], work[3], work[4]
@@ -215,7 +213,9 @@ def _polish_eta1(
 
 
 @compiled
-def _tabulate(spawners: Array, survival: Array, gamma: float, levels: Array, work: Array) -> None:
+def _tabulate(
+    spawners: Floats, survival: Floats, gamma: float, levels: Floats, work: Floats
+) -> None:
     if gamma != 0:
         for node in range(len(BEND_GRID)):
             _remove_curve(spawners, survival, gamma, BEND_GRID[node], levels[node], work[1])
@@ -223,14 +223,14 @@ def _tabulate(spawners: Array, survival: Array, gamma: float, levels: Array, wor
 
 @compiled
 def _search(
-    spawners: Array,
-    series: Array,
+    spawners: Floats,
+    series: Floats,
     gamma: float,
-    weights: Array,
-    levels: Array,
-    work: Array,
-    heights: Array,
-    fits: Array,
+    weights: Floats,
+    levels: Floats,
+    work: Floats,
+    heights: Floats,
+    fits: Floats,
 ) -> None:
     nodes = len(ETA1_GRID)
     for row in range(len(series)):
@@ -247,7 +247,7 @@ def _search(
                     _polish_eta1(spawners, survival, gamma, reml, node, levels, work, fit)
 
 
-def search(spawners: Array, series: Array, gamma: float) -> Array:
+def search(spawners: Floats, series: Floats, gamma: float) -> Floats:
     """Fit each row of `series`. The result is indexed by row, estimator (ML, REML) and field."""
     levels, work = _workspace(len(spawners))
     centred = work[2] = spawners - spawners.mean()
@@ -259,7 +259,7 @@ def search(spawners: Array, series: Array, gamma: float) -> Array:
     return fits
 
 
-def least_squares_residuals(spawners: Array, survival: Array, gamma: float) -> Array:
+def least_squares_residuals(spawners: Floats, survival: Floats, gamma: float) -> Floats:
     """Residuals about the best curve with constant variance."""
     levels, work = _workspace(len(spawners))
     _tabulate(spawners, survival, gamma, levels, work)
@@ -267,6 +267,6 @@ def least_squares_residuals(spawners: Array, survival: Array, gamma: float) -> A
     return work[0] - log_alpha
 
 
-def _workspace(n: int) -> tuple[Array, Array]:
+def _workspace(n: int) -> tuple[Floats, Floats]:
     """Levels at each grid bend; and rows for level, tangent, centred spawners, weights, heights."""
     return np.empty((len(BEND_GRID), n)), np.empty((5, n))

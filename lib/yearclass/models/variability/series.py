@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 
 # Each curve's exponent in the Deriso-Schnute family.
@@ -18,8 +19,8 @@ FEWEST_PAIRS = 5
 class ScaledSeries:
     """Spawners S and log survival ln(R/S), after S and R are each divided by their maximum."""
 
-    spawners: NDArray[np.float64]
-    survival: NDArray[np.float64]
+    spawners: Floats
+    survival: Floats
 
 
 def scale_series(

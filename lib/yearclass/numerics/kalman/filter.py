@@ -16,11 +16,10 @@ rows of x are nearly equal. With V the covariance of y given d, and r the GLS re
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.numerics.compiled import compiled
 
-Floats = NDArray[np.float64]
 System = tuple[float, float, float, float, float, float, float, float, float, float]
 
 WALK, TREND, ARMA = 0, 1, 2

@@ -13,11 +13,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dpotrf, dtrtri
 
+from yearclass.arrays import Floats, Integers, Mask
 from yearclass.numerics.compiled import compiled
-from yearclass.numerics.kalman.filter import Floats
 
 SMALLEST_VARIANCE = 1e-10
 
@@ -90,7 +89,7 @@ class Panel:
         steps: Floats,
         noise: Floats,
         columns: Floats,
-        first: NDArray[np.bool_],
+        first: Mask,
         work: tuple[Floats, ...],
     ) -> tuple[float, Floats, Floats] | None:
         rows, precision, ahead, behind = work
@@ -120,9 +119,9 @@ class Panel:
 def _forward(
     steps: Floats,
     noise: Floats,
-    series: NDArray[np.int64],
-    bounds: NDArray[np.int64],
-    first: NDArray[np.bool_],
+    series: Integers,
+    bounds: Integers,
+    first: Mask,
     columns: Floats,
     rows: Floats,
     precision: Floats,
@@ -174,9 +173,9 @@ def _forward(
 
 @compiled
 def _backward(
-    series: NDArray[np.int64],
-    bounds: NDArray[np.int64],
-    first: NDArray[np.bool_],
+    series: Integers,
+    bounds: Integers,
+    first: Mask,
     rows: Floats,
     precision: Floats,
     weighted: Floats,

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from yearclass.numerics.kalman.filter import Floats, Problem, climb, fill_logliks, loglik_at
+from yearclass.arrays import Floats
+from yearclass.numerics.kalman.filter import Problem, climb, fill_logliks, loglik_at
 
 # A variance is set to zero if that costs less log likelihood than this.
 NEGLIGIBLE = 1e-7

@@ -7,8 +7,9 @@ filtered values are NaN until the data so far identify d.
 
 import numpy as np
 
+from yearclass.arrays import Floats
 from yearclass.numerics.compiled import compiled
-from yearclass.numerics.kalman.filter import Floats, System, run_filter, workspace
+from yearclass.numerics.kalman.filter import System, run_filter, workspace
 
 # A coefficient is identified once this share of its column's information is its own.
 IDENTIFIED = 1e-11

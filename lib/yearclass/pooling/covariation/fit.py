@@ -12,8 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
-from yearclass.numerics.kalman.filter import Floats
+from yearclass.numerics.intervals import Interval
 from yearclass.pooling.covariation.search import EXACT, ROUGH, Summit, Surface
 from yearclass.pooling.covariation.stocks import StockSet
 from yearclass.pooling.covariation.structures import Decaying, Exchangeable, Scaled, structure_named
@@ -21,15 +22,6 @@ from yearclass.pooling.covariation.structures import Decaying, Exchangeable, Sca
 SAME_OPTIMUM = 0.01
 ZERO_VARIANCE = 1e-8
 ZERO_EIGENVALUE = 1e-4
-
-
-@dataclass(frozen=True)
-class Limits:
-    """An estimate and its 95% profile limits. A limit is NaN where the data set none."""
-
-    estimate: float = np.nan
-    low: float = np.nan
-    high: float = np.nan
 
 
 @dataclass(frozen=True)
@@ -44,8 +36,8 @@ class CovariationFit:
     rank: int
     starts: int
     starts_at_optimum: int
-    rho: Limits
-    range_km: Limits
+    rho: Interval
+    range_km: Interval
     # Smoothed, as (year, stock), for every year of the set: outside a stock's own, a hindcast.
     log_alpha: Floats
     log_alpha_se: Floats
@@ -83,7 +75,7 @@ def fit_covariation(
         correlation = surface.structure.correlation(best.point[stocks.size : -stocks.size])[0]
     origins, spreads = np.array([(it.scaled_origin, it.spread) for it in stocks.calendars]).T
     log_alpha, variance, slopes = stocks.panel.smooth(covariance, var_obs, origins)
-    rho, range_km = _limits(surface, best) if moves.sum() > 1 else (Limits(), Limits())
+    rho, range_km = _limits(surface, best) if moves.sum() > 1 else (Interval(), Interval())
     raised = {
         "not_converged": not best.converged,
         "optimum_found_once": count > 1 and reached < 2,
@@ -139,7 +131,7 @@ def _polish(surface: Surface, summits: list[Summit]) -> tuple[Summit, int]:
     raise Declined("unbounded_likelihood", "look for a repeated stock, or use fewer parameters")
 
 
-def _limits(surface: Surface, best: Summit) -> tuple[Limits, Limits]:
+def _limits(surface: Surface, best: Summit) -> tuple[Interval, Interval]:
     """rho and the range, where the structure has them."""
 
     def profile(index: int, step: float) -> Floats:
@@ -148,11 +140,11 @@ def _limits(surface: Surface, best: Summit) -> tuple[Limits, Limits]:
 
     size = surface.panel.size
     if not isinstance(surface.structure, Exchangeable | Decaying):
-        return Limits(), Limits()
+        return Interval(), Interval()
     # The bounds of rho are values that it can take, so there they are its limits.
     rho = profile(size, 0.1)
     rho[1:] = np.where(np.isnan(rho[1:]), surface.structure.bounds[size], rho[1:])
     if isinstance(surface.structure, Exchangeable) or rho[0] == 0:
-        return Limits(*rho.tolist()), Limits()
+        return Interval(*rho.tolist()), Interval()
     rho *= surface.structure.highest_rho(best.point[size + 1])
-    return Limits(*rho.tolist()), Limits(*np.exp(profile(size + 1, 0.5)).tolist())
+    return Interval(*rho.tolist()), Interval(*np.exp(profile(size + 1, 0.5)).tolist())

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import Bounds as Box
 from scipy.optimize import minimize
 
+from yearclass.arrays import Floats
 from yearclass.numerics.bfgs import descend
-from yearclass.numerics.kalman.filter import Floats
 from yearclass.numerics.kalman.panel import Panel
 from yearclass.pooling.covariation.structures import FREE, Bounds, Structure
 

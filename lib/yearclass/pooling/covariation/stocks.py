@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from yearclass.arrays import Integers
 from yearclass.errors import Declined
 from yearclass.models.productivity.fit import fit_calendar
 from yearclass.models.productivity.series import Calendar
@@ -13,7 +14,7 @@ from yearclass.numerics.kalman.panel import Panel
 from yearclass.numerics.sphere import great_circle_km
 
 
-def shared_years(calendars: Sequence[Calendar]) -> NDArray[np.int64]:
+def shared_years(calendars: Sequence[Calendar]) -> Integers:
     """For each pair of stocks, how many year classes both have."""
     years = np.unique(np.concatenate([it.years for it in calendars]))
     seen = np.array([np.isin(years, it.years[it.seen]) for it in calendars], dtype=np.int64)

@@ -15,11 +15,10 @@ from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 
-Floats = NDArray[np.float64]
 Bounds = list[tuple[float, float]]
 # Takes the derivative by each cell of W to the derivative by each parameter.
 Chain = Callable[[Floats], Floats]

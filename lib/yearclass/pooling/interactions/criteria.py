@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yearclass.arrays import Floats
 from yearclass.numerics.psis import LeaveOneOut, psis_loo
 from yearclass.pooling.interactions.sampler import Posterior
-from yearclass.pooling.interactions.structure import Floats, Region
+from yearclass.pooling.interactions.structure import Region
 
 LOO_DRAWS = 4000  # thinning to about this many leaves them nearly independent
 

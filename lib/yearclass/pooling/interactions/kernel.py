@@ -20,12 +20,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.numerics.compiled import compiled
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 Small = Any  # a vector or symmetric matrix, as a tuple or the start of an array
 
 HALF_T, SCALED_INVERSE_WISHART = 0, 2  # places in structure.PRIORS

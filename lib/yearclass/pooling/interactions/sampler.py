@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 from numpy.random import Generator
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.pooling.interactions.kernel import Priors, Series, run_chain
 from yearclass.pooling.interactions.structure import (
     FEWEST_REGIONS,
     MODELS,
     PRIORS,
-    Floats,
     Model,
     Region,
     VaguePriors,

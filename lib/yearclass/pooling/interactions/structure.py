@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.errors import Declined
 
-Floats = NDArray[np.float64]
 Sharing = Literal["shared", "regional"]
 Pooling = Literal["pooled", "unpooled", "hierarchical"]
 
@@ -70,7 +69,7 @@ class VaguePriors:
 class Region:
     """One stock's year classes, with the driver already lagged. Years ascend, and may have gaps."""
 
-    years: NDArray[np.int64]
+    years: Integers
     spawners: Floats
     recruits: Floats
     driver: Floats
@@ -95,7 +94,7 @@ class Region:
         return np.column_stack([np.ones(len(self.years)), self.spawners, self.driver])
 
     @property
-    def gaps(self) -> NDArray[np.int64]:
+    def gaps(self) -> Integers:
         """Years since the previous observation. The first has none, and is given 0."""
         return np.diff(self.years, prepend=self.years[0])
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.models.variability.series import GAMMA, ScaledSeries
 from yearclass.models.variability.theory import mean_survival
-from yearclass.pooling.species_variability.laplace import Array, laplace_cost
+from yearclass.pooling.species_variability.laplace import laplace_cost
 
 # One more than the random effects.
 FEWEST_STOCKS = 4
@@ -45,10 +46,10 @@ class SpeciesFit:
 
 @dataclass(frozen=True)
 class _Point:
-    position: Array
+    position: Floats
     cost: float
-    gradient: Array
-    modes: Array
+    gradient: Floats
+    modes: Floats
 
 
 class _Likelihood:
@@ -66,14 +67,14 @@ class _Likelihood:
         self.data[:, 1] = np.concatenate([stock.survival for stock in stocks])
         self.work = np.empty((6, 3, 3))
 
-    def parameters(self, position: Array) -> Array:
+    def parameters(self, position: Floats) -> Floats:
         parameters = position.copy()
         if self.gamma:
             parameters[1] = -self.gamma * math.expm1(position[1])
             parameters[5] *= math.exp(position[1])
         return parameters
 
-    def at(self, position: Array, modes: Array) -> _Point:
+    def at(self, position: Floats, modes: Floats) -> _Point:
         parameters, modes, gradient = self.parameters(position), modes.copy(), np.zeros(7)
         cost = laplace_cost(
             self.data,
@@ -91,7 +92,7 @@ class _Likelihood:
             gradient[5] *= growth
         return _Point(position, cost, gradient, modes)
 
-    def hessian(self, point: _Point) -> Array | None:
+    def hessian(self, point: _Point) -> Floats | None:
         """None where a stock's mode is lost nearby."""
         nearby = [self.at(point.position + step, point.modes) for step in DIFFERENCE * np.eye(7)]
         if not all(math.isfinite(other.cost) for other in (point, *nearby)):
@@ -159,7 +160,7 @@ def fit_species(stocks: Sequence[ScaledSeries], model: str = "ricker") -> Specie
     )
 
 
-def _optima(likelihood: _Likelihood, every_start: bool) -> list[tuple[_Point, Array]]:
+def _optima(likelihood: _Likelihood, every_start: bool) -> list[tuple[_Point, Floats]]:
     optima = []
     for start in STARTS:
         if optimum := _descend(likelihood, likelihood.start(*start)):
@@ -169,7 +170,7 @@ def _optima(likelihood: _Likelihood, every_start: bool) -> list[tuple[_Point, Ar
     return optima
 
 
-def _descend(likelihood: _Likelihood, point: _Point) -> tuple[_Point, Array] | None:
+def _descend(likelihood: _Likelihood, point: _Point) -> tuple[_Point, Floats] | None:
     """An optimum and its covariance: rounds of BFGS steps, each begun with the true curvature.
 
     SciPy's optimizers cannot carry the stocks' modes from one accepted point to the next.
@@ -190,7 +191,7 @@ def _descend(likelihood: _Likelihood, point: _Point) -> tuple[_Point, Array] | N
     return None
 
 
-def _bfgs(likelihood: _Likelihood, point: _Point, covariance: Array) -> _Point:
+def _bfgs(likelihood: _Likelihood, point: _Point, covariance: Floats) -> _Point:
     for _ in range(20):
         step = -covariance @ point.gradient
         if -step @ point.gradient < TOLERANCE:

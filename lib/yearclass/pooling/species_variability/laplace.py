@@ -11,12 +11,8 @@ The cost is even in each sd and smooth at 0, so a variance of zero needs no spec
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
+from yearclass.arrays import Floats, Integers
 from yearclass.numerics.compiled import compiled
-
-Array = NDArray[np.float64]
 
 # The 3 x 3 blocks of `work` that the functions below share, and the rows of the first.
 VECTORS, HESSIAN, INVERSE = range(3)
@@ -25,7 +21,7 @@ OWN, GRADIENT, STEP = range(3)
 
 @compiled
 def _evaluate(
-    data: Array, gamma: float, parameters: Array, z: Array, vectors: Array, hessian: Array
+    data: Floats, gamma: float, parameters: Floats, z: Floats, vectors: Floats, hessian: Floats
 ) -> float:
     """The penalized cost at z, less the terms that z does not enter. Fills OWN, GRADIENT and H.
 
@@ -63,7 +59,7 @@ def _evaluate(
 
 
 @compiled
-def _invert(hessian: Array, sd: Array, ridge: float, inverse: Array) -> float:
+def _invert(hessian: Floats, sd: Floats, ridge: float, inverse: Floats) -> float:
     """Invert (1 + ridge) I + D H D. Returns its determinant, or 0 if it is not definite."""
     a = 1 + ridge + sd[0] ** 2 * hessian[0, 0]
     b = 1 + ridge + sd[1] ** 2 * hessian[1, 1]
@@ -84,7 +80,7 @@ def _invert(hessian: Array, sd: Array, ridge: float, inverse: Array) -> float:
 
 
 @compiled
-def _find_mode(data: Array, gamma: float, parameters: Array, z: Array, work: Array) -> float:
+def _find_mode(data: Floats, gamma: float, parameters: Floats, z: Floats, work: Floats) -> float:
     """Move z to the mode by damped Newton steps. Returns the penalized cost there, or inf."""
     vectors, hessian, inverse = work[VECTORS], work[HESSIAN], work[INVERSE]
     gradient, step, sd = vectors[GRADIENT], vectors[STEP], parameters[4:]
@@ -119,7 +115,7 @@ def _find_mode(data: Array, gamma: float, parameters: Array, z: Array, work: Arr
 
 
 @compiled
-def _information(data: Array, expected: bool, work: Array, information: Array) -> None:
+def _information(data: Floats, expected: bool, work: Floats, information: Floats) -> None:
     """H, or its expectation, in which the residuals drop out."""
     for j in range(3):
         for k in range(3):
@@ -134,7 +130,7 @@ def _information(data: Array, expected: bool, work: Array, information: Array) -
 
 @compiled
 def _integrate(
-    data: Array, gamma: float, expected: bool, sd: Array, work: Array, total: Array
+    data: Floats, gamma: float, expected: bool, sd: Floats, work: Floats, total: Floats
 ) -> float:
     """Half the log determinant at the mode left in `work`. Adds the stock's gradient to `total`.
 
@@ -183,14 +179,14 @@ def _integrate(
 
 @compiled
 def laplace_cost(
-    data: Array,
-    bounds: NDArray[np.int64],
+    data: Floats,
+    bounds: Integers,
     gamma: float,
     expected: bool,
-    parameters: Array,
-    modes: Array,
-    work: Array,
-    gradient: Array,
+    parameters: Floats,
+    modes: Floats,
+    work: Floats,
+    gradient: Floats,
 ) -> float:
     """The negative log likelihood, or inf where a stock has no mode.
 

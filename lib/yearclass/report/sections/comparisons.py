@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, p_value
+from yearclass.phrases import counted, p_value
+from yearclass.report.section import Display, Section
 from yearclass.tables.comparisons import RESPONSE_NAMES
 from yearclass.tables.results import Results
 

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, p_value, with_interval
+from yearclass.numerics.intervals import critical_value
+from yearclass.phrases import counted, p_value, with_interval
+from yearclass.report.section import Display, Section, headed
 from yearclass.tables.results import Results
 
 WARNINGS = {
@@ -64,7 +66,7 @@ def _single(row: pd.Series) -> str:
     p = row["p_bootstrap" if bootstrapped else "p_one_sided"]
     evidence = f"one-sided {'bootstrap ' if bootstrapped else ''}{p_value(p)}"
     if row["test"] == "loglog":
-        margin = 1.96 * row["slope_se"]
+        margin = critical_value() * row["slope_se"]
         slope = with_interval(row["slope"], row["slope"] - margin, row["slope"] + margin)
         return f"the log-log slope is {slope}, against 1 for no density dependence ({evidence})"
     verdict = (
@@ -104,7 +106,7 @@ def _displays(tests: pd.DataFrame, fits: pd.DataFrame) -> list[Display]:
         "serial_p": "Its p",
     }
     return [
-        Display(caption, rows[list(names)].rename(columns=names).dropna(axis=1, how="all"))
+        Display(caption, headed(rows, names).dropna(axis=1, how="all"))
         for caption, rows, names in (
             ("Tests of density dependence.", tests, test_columns),
             ("The tested splines.", fits[fits["tested"].astype(bool)], fit_columns),

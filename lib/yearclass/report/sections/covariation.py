@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, with_interval
+from yearclass.phrases import counted, with_interval
+from yearclass.report.section import Display, Section, headed
 from yearclass.tables.covariation import STRUCTURE_NAMES
 from yearclass.tables.results import Results
 
@@ -54,7 +55,7 @@ def describe(results: Results) -> Section:
             "Unstructured correlations are poorly determined, and usually more extreme than the "
             "truth. Read their pattern, and not one pair's value."
         )
-    shown = fitted[list(HEADINGS)].replace({"structure": STRUCTURE_NAMES}).rename(columns=HEADINGS)
+    shown = headed(fitted.replace({"structure": STRUCTURE_NAMES}), HEADINGS)
     return Section(TITLE, findings, caveats, METHOD, [Display("The structures compared.", shown)])
 
 

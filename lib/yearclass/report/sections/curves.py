@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted
+from yearclass.phrases import counted
+from yearclass.report.section import Display, Section
 from yearclass.tables.curves import fit_name
 from yearclass.tables.results import Results
 

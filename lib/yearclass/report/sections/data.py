@@ -4,7 +4,8 @@ from collections import Counter
 
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted
+from yearclass.phrases import counted
+from yearclass.report.section import Display, Section
 from yearclass.standardize import account
 from yearclass.standardize.checks.findings import MEANINGS
 from yearclass.standardize.entry import UNIT_COLUMNS

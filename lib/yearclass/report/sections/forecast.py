@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, p_value, with_interval
+from yearclass.phrases import counted, p_value, with_interval
+from yearclass.report.section import Display, Section, headed
 from yearclass.tables.results import Results
 
 WARNINGS = {
@@ -86,7 +87,7 @@ def describe(results: Results) -> Section:
             "on. A threshold then shows that recruitment shifted, not that the covariate did it."
         )
     displays = [
-        Display(caption, rows[["study", *columns]].rename(columns={"study": "Study", **columns}))
+        Display(caption, headed(rows, {"study": "Study", **columns}))
         for name, (caption, columns) in DISPLAYS.items()
         if len(rows := results.table(name))
     ]

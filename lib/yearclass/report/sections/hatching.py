@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, with_interval
+from yearclass.phrases import counted, with_interval
+from yearclass.report.section import Display, Section, headed
 from yearclass.tables.results import Results
 
 WARNINGS = {
@@ -70,7 +71,7 @@ def describe(results: Results) -> Section:
             "date, so anything else that differs with survey date is taken for mortality."
         )
     displays = [
-        Display(caption, rows[list(columns)].rename(columns=columns))
+        Display(caption, headed(rows, columns))
         for caption, rows, columns in (
             ("Survival parameters, with 95% limits.", parameters, PARAMETER_COLUMNS),
             (

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, with_interval
+from yearclass.phrases import counted, with_interval
+from yearclass.report.section import Display, Section, headed
 from yearclass.tables.interactions import TABLES
 from yearclass.tables.results import Results
 
@@ -144,7 +145,7 @@ def _displays(study: Study) -> Iterator[tuple[str, pd.DataFrame]]:
         min_ess=models["min_ess"].round(),
     )
     caption = "model comparison. Smaller ΔDIC and Δelpd are better."
-    yield caption, shown[list(MODEL_COLUMNS)].rename(columns=MODEL_COLUMNS)
+    yield caption, headed(shown, MODEL_COLUMNS)
     featured = models.dropna(subset="featured").sort_values("featured", ascending=False)
     if len(featured):
         caption = "posterior mean γ by region, with the probability that it is negative."
@@ -156,7 +157,7 @@ def _displays(study: Study) -> Iterator[tuple[str, pd.DataFrame]]:
         names |= {"k": "Regions", "estimate": "Estimate", "se": "SE", "p": "p"}
         fits = fits[fits["term"] != "intercept"].sort_values("column", kind="stable")
         caption = "regressions of γ. Hierarchical estimates are shrunken, so their p is a guide."
-        yield caption, fits[list(names)].rename(columns=names)
+        yield caption, headed(fits, names)
     if len(study["predation"]):
         caption = "Akaike weights of the forms of predation, with independent errors."
         yield caption, _predation(study["predation"])

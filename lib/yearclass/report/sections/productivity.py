@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, with_interval
+from yearclass.phrases import counted, with_interval
+from yearclass.report.section import Display, Section
 from yearclass.tables.productivity import METHOD_NAMES, MODELS
 from yearclass.tables.results import Results
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, with_interval
+from yearclass.phrases import counted, with_interval
+from yearclass.report.section import Display, Section, headed
 from yearclass.tables.results import Results
 
 TITLE = "Maximum reproductive rate"
@@ -58,9 +59,7 @@ def describe(results: Results) -> Section:
                 f"Rates by {level}, for up to {MOST_ROWS} with most stocks. The SD of ln α is "
                 f"{sd[level]:.2f} at this level and {sd['stock']:.2f} between stocks of a species."
             )
-            displays.append(
-                Display(caption, rows[list(TAXON_COLUMNS)].rename(columns=TAXON_COLUMNS))
-            )
+            displays.append(Display(caption, headed(rows, TAXON_COLUMNS)))
     return Section(TITLE, findings, caveats, METHOD, displays)
 
 

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted
+from yearclass.phrases import counted
+from yearclass.report.section import Display, Section, headed
 from yearclass.tables.results import Results
 
 WARNINGS = {
@@ -54,7 +55,7 @@ def describe(results: Results) -> Section:
         )
     for table, (caption, columns) in DISPLAYS.items():
         names = {"study": "Study", "stage": "Stage", "model": "Model"} | columns
-        displays.append(Display(caption, results.table(table)[list(names)].rename(columns=names)))
+        displays.append(Display(caption, headed(results.table(table), names)))
     return Section(
         title="Survival and the environment",
         findings=findings or ["No model of stage survival could be fitted."],

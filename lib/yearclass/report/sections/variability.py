@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass.report.section import Display, Section, counted, p_value, with_interval
+from yearclass.phrases import counted, p_value, with_interval
+from yearclass.report.section import Display, Section, headed
 from yearclass.tables.results import Results
 from yearclass.tables.variability import CURVE_NAMES
 
@@ -58,7 +59,7 @@ def describe(results: Results) -> Section:
 
     displays = [Display("Pooled η₁ by every method, with 95% intervals.", _methods(overall))]
     if len(null):
-        shown = _readable(null)[list(NULL_COLUMNS)].rename(columns=NULL_COLUMNS)
+        shown = headed(_readable(null), NULL_COLUMNS)
         displays.append(Display("The pool of stocks against its constant-variance null.", shown))
     influential = _influential(results, ricker["ml", "stocks_reml"]["estimate"])
     if len(influential):
@@ -158,7 +159,7 @@ def _influential(results: Results, pooled: float) -> pd.DataFrame:
     stocks = results.table("variability_stocks").merge(results.table("variability_fits"))
     stocks = stocks.query("model == 'ricker' and estimator == 'ml' and estimate_without.notna()")
     most = (stocks["estimate_without"] - pooled).abs().nlargest(5).index
-    return stocks.loc[most, list(INFLUENCE_COLUMNS)].rename(columns=INFLUENCE_COLUMNS)
+    return headed(stocks.loc[most], INFLUENCE_COLUMNS)
 
 
 def _readable(table: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass.arrays import Integers
 from yearclass.standardize.entry import Entry, Series
 
 SHIFTS = np.arange(-8, 9)  # years by which one series of recruits is moved against another
@@ -20,14 +21,12 @@ PAIRS_AT_ONCE = 1000
 MOST_YEARS = 150  # those that most stocks cover; a few records reach back for millennia
 
 Matrix = NDArray[np.float32]
-Indices = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
 class Likeness:
     """Two stocks compared. A correlation is 0 where they share too few years to have one."""
 
-    spawner_years: int  # in common
     spawner_gap: float  # the mean absolute difference of log spawners
     spawner_r: float
     spawner_z: float  # the correlation in standard errors
@@ -79,11 +78,11 @@ class Panel:
             gap = np.where(years > 0, np.nansum(gaps, axis=1) / np.maximum(years, 1), np.inf)
             spawners = _correlations(self._spawners[a], self._spawners[b], np.zeros(1, int))
             recruits = _correlations(self._recruits[a], self._recruits[b], SHIFTS)
-            scalars = (each.ravel().tolist() for each in (years, gap, *spawners))
+            scalars = (each.ravel().tolist() for each in (gap, *spawners))
             yield from map(Likeness, *scalars, *recruits)
 
 
-def _logs(series: Sequence[Series], axis: Indices) -> Matrix:
+def _logs(series: Sequence[Series], axis: Integers) -> Matrix:
     rows = np.repeat(np.arange(len(series)), [len(each) for each in series])
     years = np.concatenate([each.years for each in series])
     values = np.concatenate([each.values for each in series])
@@ -109,7 +108,7 @@ def _all_z(first: Matrix, second: Matrix) -> Matrix:
     return _r_and_z(x @ y.T, xx @ has_y.T, has_x @ yy.T, has_x @ has_y.T)[1]
 
 
-def _correlations(first: Matrix, second: Matrix, shifts: Indices) -> tuple[Matrix, Matrix]:
+def _correlations(first: Matrix, second: Matrix, shifts: Integers) -> tuple[Matrix, Matrix]:
     """Row against row, with a column for each shift."""
     (x, xx, has_x), (y, yy, has_y) = _terms(first), _terms(second)
     width = x.shape[1]

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats, Integers
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.entry import Entry
 
@@ -48,14 +48,14 @@ def _findings(entries: Sequence[Entry]) -> Iterator[Finding]:
             yield Finding(entries[owner].id, check, None, detail)
 
 
-def _spawners_of_recruits(entry: Entry) -> NDArray[np.float64]:
+def _spawners_of_recruits(entry: Entry) -> Floats:
     years = entry.years()
     return entry.series["spawners"].on(years)[
         np.searchsorted(years, entry.series["recruits"].years)
     ]
 
 
-def _windows(owners: NDArray[np.int64], years: NDArray[np.int64], length: int) -> NDArray[np.int64]:
+def _windows(owners: Integers, years: Integers, length: int) -> Integers:
     """The rows of each run of so many consecutive years within one stock."""
     if len(years) < length:
         return np.empty((0, length), dtype=np.int64)
@@ -64,10 +64,10 @@ def _windows(owners: NDArray[np.int64], years: NDArray[np.int64], length: int) -
     return rows[(owners[first] == owners[last]) & (years[last] - years[first] == length - 1)]
 
 
-def _scatter(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
+def _scatter(x: Floats, y: Floats) -> Floats:
     """Each row's residual standard deviation about a quadratic in x. NaN where x is missing."""
 
-    def less(values: NDArray[np.float64], term: NDArray[np.float64]) -> NDArray[np.float64]:
+    def less(values: Floats, term: Floats) -> Floats:
         slope = np.vecdot(values, term) / np.maximum(np.vecdot(term, term), 1e-300)
         return values - slope[:, None] * term
 
@@ -77,6 +77,6 @@ def _scatter(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float
     return np.sqrt(np.vecdot(residuals, residuals) / (x.shape[1] - 3))
 
 
-def _spans(years: NDArray[np.int64]) -> str:
+def _spans(years: Integers) -> str:
     runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
     return ", ".join(f"{run[0]}-{run[-1]}" for run in runs)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from shapely.affinity import translate
 
+from yearclass.arrays import Floats
 from yearclass.config.database import HabitatSettings
 from yearclass.errors import InputError
 from yearclass.standardize.habitat.grid import Grid, open_grid
@@ -49,7 +49,7 @@ def habitat_area(settings: HabitatSettings) -> float:
     return total
 
 
-def _area_from_equator(latitudes: NDArray[np.float64]) -> NDArray[np.float64]:
+def _area_from_equator(latitudes: Floats) -> Floats:
     """Km2 for each degree of longitude."""
     e, sine = ECCENTRICITY, np.sin(np.radians(latitudes))
     authalic = (1 - e**2) * (sine / (1 - (e * sine) ** 2) + np.arctanh(e * sine) / e)
@@ -74,7 +74,7 @@ def _onto_grid(region: shapely.Geometry, grid: Grid, path: Path) -> shapely.Geom
 
 def _blocks(
     region: shapely.Geometry, grid: Grid, rows: slice, columns: slice
-) -> Iterator[tuple[slice, slice, NDArray[np.float64] | float]]:
+) -> Iterator[tuple[slice, slice, Floats | float]]:
     """Blocks of cells that meet the region, with each cell's share inside. Halves as it goes."""
     x = grid.longitudes[columns.start : columns.stop + 1]
     y = grid.latitudes[rows.start : rows.stop + 1]

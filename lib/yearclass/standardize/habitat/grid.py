@@ -7,9 +7,9 @@ from typing import Any
 
 import h5netcdf
 import numpy as np
-from numpy.typing import NDArray
 from scipy.io import netcdf_file
 
+from yearclass.arrays import Floats
 from yearclass.errors import InputError
 
 LONGITUDES = ("lon", "longitude", "x")
@@ -41,7 +41,7 @@ class Grid:
         if self._attributes.get("units", "m").lower() not in METRES:
             raise ValueError(f"{self._elevation} is in {self._attributes['units']}, not metres")
 
-    def depths(self, rows: slice, columns: slice) -> NDArray[np.float64]:
+    def depths(self, rows: slice, columns: slice) -> Floats:
         """Metres below sea level, with NaN where the grid has no value."""
         block = (columns, rows) if self._transposed else (rows, columns)
         stored = np.array(self._variables[self._elevation][block], dtype=float)
@@ -77,7 +77,7 @@ def open_grid(path: Path) -> Iterator[Grid]:
         ) from error
 
 
-def _edges(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def _edges(points: Floats) -> Floats:
     steps = np.diff(points)
     if not len(steps) or not ((steps > 0).all() or (steps < 0).all()):
         raise ValueError("its coordinates are not in order")

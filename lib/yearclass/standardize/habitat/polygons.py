@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from shapely.affinity import translate
 
+from yearclass.arrays import Floats
 from yearclass.errors import InputError
 
 LARGEST_FILE = 500_000_000  # bytes
@@ -66,7 +66,7 @@ def _polygon(rings: list[Any]) -> shapely.Geometry:
     return shell.difference(shapely.union_all(turned)).buffer(0)
 
 
-def _unwrapped(ring: list[Any]) -> NDArray[np.float64]:
+def _unwrapped(ring: list[Any]) -> Floats:
     """The ring with each edge taken the short way round, so that 170 to -170 spans 20 degrees."""
     points = np.array([point[:2] for point in (*ring, ring[0])], dtype=float)
     if points.shape[1] != 2 or not (np.abs(points) <= (360, 90)).all():

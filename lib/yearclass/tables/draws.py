@@ -6,11 +6,11 @@ from pathlib import Path
 import h5netcdf
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-from yearclass.files.atomic import atomic
+from yearclass.arrays import Floats
+from yearclass.atomic import atomic
 
-Variables = Mapping[str, NDArray[np.float64]]
+Variables = Mapping[str, Floats]
 
 
 def write_draws(

@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 from benchmarks.harness import run_r
 from yearclass.pooling.interactions.structure import Region
 
-JAGS = Path(__file__).parent / "reference/jags_interactions"
+JAGS = Path(__file__).parents[1] / "reference/jags_interactions"
 
 
 def at_draw(posterior, draw, region):

@@ -3,19 +3,16 @@
 import os
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 SHARED = Path(os.environ.get("YEARCLASS_REFERENCE", ROOT.parent / "shared")).resolve()
 
 
 def database_from(**keys):
     """The database that these top-level config keys describe."""
     from yearclass.config.database import DatabaseSettings
-    from yearclass.sources.reading import read_source
-    from yearclass.standardize.assemble import build_database
+    from yearclass.standardize.assemble import read_database
 
-    settings = DatabaseSettings.model_validate(keys)
-    stocks = {name: read_source(source) for name, source in settings.sources.items()}
-    return build_database(stocks, settings)
+    return read_database(DatabaseSettings.model_validate(keys))
 
 
 def myers_database():

@@ -1,8 +1,8 @@
 """Stocks whose survival variance follows a known eta1."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from yearclass.arrays import Floats
 from yearclass.models.variability.series import GAMMA
 from yearclass.models.variability.theory import mean_survival
 
@@ -11,7 +11,7 @@ TYPICAL_BETA = {"ricker": 1.4, "beverton_holt": 4.0, "schaefer": 0.7}
 
 def simulate_stock(
     rng: np.random.Generator, years: int, eta1: float, model: str = "ricker"
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+) -> tuple[Floats, Floats]:
     """Spawners, as fractions of their maximum, and recruits.
 
     log_alpha, beta and eta0 differ between stocks, as in the species model. Spawners are

@@ -14,7 +14,7 @@ from yearclass.tables.catalog import ANALYSES, schemas_of
 from yearclass.tables.convexity import POWER
 from yearclass.tables.core import EXCLUSIONS
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+DOCS = Path(__file__).resolve().parents[2] / "docs"
 NOTICE = "<!-- Written by `make docs` from lib/yearclass/{}. Edit there. -->\n"
 PLAIN = {str: "text", int: "integer", float: "number", bool: "true or false", Path: "path"}
 
