@@ -1,3 +1,3 @@
-"""Meta-analysis of fish recruitment. The public Python API is `yearclass.api`."""
+"""Meta-analysis of fish recruitment. The public Python API is the module `api`."""
 
 __version__ = "1.0.0"
