@@ -47,13 +47,28 @@ def test_groups_equal_metafor(compared):
     results, expected = compared(by="basin"), METAFOR["knha"]
     tests = results.table("comparison_tests").set_index("response")
     assert tests["k"].to_dict() == {"eta1": 40, "productivity_trend": 40, "reproductive_rate": 39}
-    for response in ("eta1", "productivity_trend"):
-        assert tests["f"][response] == approx(expected["groups"]["statistic"])
+    assert tests["f"]["eta1"] == approx(expected["groups"]["statistic"])
+    floored = compare_groups(DATA["y"], DATA["se"], DATA["group"], knapp_hartung="floored")
+    assert tests["f"]["productivity_trend"] == approx(floored.statistic)
     means = results.table("comparison_groups").query("response == 'eta1'")
     assert list(means["ci_low"]) == approx(expected["group_terms"]["ci_low"], abs=1e-6)
     rest = DATA[:39]
     without = compare_groups(rest["y"], rest["se"], rest["group"], knapp_hartung=True)
     assert tests["p"]["reproductive_rate"] == approx(without.p)
+
+
+def test_trends_whose_errors_are_too_wide_show_no_false_difference(tmp_path):
+    rng, ids = np.random.default_rng(3), [f"s{n}" for n in range(300)]
+    columns = {f"c{n}": rng.permutation(np.arange(300) % 10).astype(str) for n in range(40)}
+    publish(tmp_path, "core", {"stocks": pd.DataFrame({"stock": ids, **columns})})
+    se = rng.lognormal(0, 0.8, 300)
+    trend = rng.normal(0, se * np.where(se < 0.5, 0.9, 0.3))
+    trends = pd.DataFrame({"stock": ids, "trend": trend, "trend_se": se, "status": "ok"})
+    results = publish(tmp_path, "productivity", {"productivity_trends": trends})
+    found = compare(results, ComparisonsSettings(by=list(columns)))["comparison_tests"]["p"]
+    plain = [compare_groups(trend, se, it, knapp_hartung=True).p for it in columns.values()]
+    assert (found < 0.05).mean() <= 0.05
+    assert np.mean(np.array(plain) < 0.05) > 0.25
 
 
 def test_a_numeric_column_gives_a_line(compared):

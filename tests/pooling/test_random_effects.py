@@ -143,3 +143,13 @@ def test_what_cannot_be_pooled_is_declined(call, reason):
 def test_a_bad_standard_error_is_refused(bad):
     with pytest.raises(ValueError, match="finite and positive"):
         pool_random_effects([1, 2, 3], [1, 1, bad])
+
+
+def test_the_floored_adjustment_never_narrows_an_error():
+    close, scattered, se = [1, 1.1, 0.9, 1], [-4, 1, 0, 9], [1, 1, 1, 2]
+    floored = pool_random_effects(close, se, knapp_hartung="floored")
+    assert floored.se == pytest.approx(3.25**-0.5)
+    assert floored.se > 5 * pool_random_effects(close, se, knapp_hartung=True).se
+    assert pool_random_effects(scattered, se, knapp_hartung="floored") == pool_random_effects(
+        scattered, se, knapp_hartung=True
+    )

@@ -10,11 +10,14 @@ from yearclass.analyses.outcomes import Outcome, Tables
 from yearclass.config.comparisons import ComparisonsSettings
 from yearclass.database import matches
 from yearclass.errors import Declined
+from yearclass.pooling.heterogeneity import KnappHartung
 from yearclass.pooling.meta_regression import MetaRegression, compare_groups, meta_regress
 from yearclass.tables.results import Results
 
 # With few residual degrees of freedom the Knapp-Hartung test rejects too often.
 FEW_DF = 30
+# Their errors are too wide for imprecise stocks only. Scaling all down would invent differences.
+WIDE_ERRORS = ("productivity_trend",)
 
 
 def compare(results: Results, settings: ComparisonsSettings) -> Tables:
@@ -35,8 +38,9 @@ def compare(results: Results, settings: ComparisonsSettings) -> Tables:
             left_out += [(stock, response, why) for stock, why in reasons.dropna().items()]
             rows, names = rows[reasons.isna()], {"by": column, "response": response}
             test = {**names, "kind": kind, "k": len(rows)}
+            fit = _compare_groups if kind == "groups" else _regress
             try:
-                found, groups = _compare_groups(rows) if kind == "groups" else _regress(rows)
+                found, groups = fit(rows, "floored" if response in WIDE_ERRORS else True)
             except Declined as declined:
                 tests.append(test | {"status": "failed", "flags": declined.reason})
                 continue
@@ -102,9 +106,9 @@ def _exclude(outcome: Outcome, left_out: list[tuple[str, str, str]]) -> None:
 Found = tuple[dict[str, Any], list[dict[str, Any]]]
 
 
-def _compare_groups(rows: pd.DataFrame) -> Found:
+def _compare_groups(rows: pd.DataFrame, scaling: KnappHartung) -> Found:
     codes, labels = pd.factorize(rows["group"], sort=True)
-    fit = compare_groups(rows["estimate"], rows["se"], codes, knapp_hartung=True)
+    fit = compare_groups(rows["estimate"], rows["se"], codes, knapp_hartung=scaling)
     groups = [
         {"group": label, "k": k} | {name: it for name, it in vars(mean).items() if name != "p"}
         for label, k, mean in zip(labels, np.bincount(codes), fit.coefficients, strict=True)
@@ -112,10 +116,10 @@ def _compare_groups(rows: pd.DataFrame) -> Found:
     return _test(fit), groups
 
 
-def _regress(rows: pd.DataFrame) -> Found:
+def _regress(rows: pd.DataFrame, scaling: KnappHartung) -> Found:
     # About the mean, so that a column of large, close numbers loses no precision.
     origin = rows["value"].mean()
-    fit = meta_regress(rows["estimate"], rows["se"], rows["value"] - origin, knapp_hartung=True)
+    fit = meta_regress(rows["estimate"], rows["se"], rows["value"] - origin, knapp_hartung=scaling)
     (intercept, slope), covariance = fit.coefficients, fit.covariance[0, 1]
     shift = -covariance / slope.se**2
     line = {

@@ -21,13 +21,13 @@ from yearclass.figures.style import (
     panels,
     shorten,
 )
-from yearclass.tables.productivity import METHOD_NAMES
 from yearclass.tables.results import Results
 
 # How many stocks stand for a database that has too many to draw.
 EXAMPLES = 6
 MOST_NAMED = 30
 MOST_ROWS = 400
+RIVALS = {"constant": "constant Ricker", "recent_mean": "recent mean"}
 
 
 def draw(results: Results) -> Iterator[Plot]:
@@ -61,7 +61,7 @@ def draw(results: Results) -> Iterator[Plot]:
 
 def _overview(changes: pd.DataFrame, skill: pd.DataFrame) -> Plot:
     rmse = skill.query("n > 0").pivot(index="stock", columns="method", values="rmse")
-    rivals = ("constant", "recent_mean") if len(rmse) else ()
+    rivals = RIVALS if len(rmse) else {}
     figure, (now, *others) = panels(1, 1 + len(rivals), height=2.5)
     now.hist(changes["p_below"], bins=10, range=(0, 1), edgecolor="white")
     now.set(title="Productivity now", xlabel="Probability below its mean", ylabel="Stocks")
@@ -71,9 +71,7 @@ def _overview(changes: pd.DataFrame, skill: pd.DataFrame) -> Plot:
         axes.hist(doublings, bins=21, range=(-1.05, 1.05), edgecolor="white", linewidth=0.4)
         axes.axvline(0, color=INK, linewidth=0.8)
         axes.set_xticks(np.log2([0.5, 0.7, 1, 1.4, 2]), ["≤ 0.5", "0.7", "1", "1.4", "≥ 2"])
-        axes.set(
-            title=f"Against {_lowered(METHOD_NAMES[rival])}", xlabel="Ratio of forecast errors"
-        )
+        axes.set(title=f"Against {rivals[rival]}", xlabel="Ratio of forecast errors")
     for axes in (now, *others):
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     if rivals:
@@ -82,10 +80,6 @@ def _overview(changes: pd.DataFrame, skill: pd.DataFrame) -> Plot:
             "ln R, over that of each simpler method. Below 1, it forecast that stock better."
         )
     return Plot("overview", figure, caption)
-
-
-def _lowered(name: str) -> str:
-    return name[0].lower() + name[1:]
 
 
 def _trends(standardized: pd.DataFrame, values: pd.Series, groups: pd.DataFrame) -> Plot:

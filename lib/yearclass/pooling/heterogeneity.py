@@ -6,6 +6,7 @@ searched. A deviance here is -2 times the restricted log likelihood, less a cons
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,8 @@ from yearclass.arrays import Floats
 from yearclass.errors import Declined
 
 POINTS_PER_DECADE = 4
+# Whether to scale errors by the observed scatter. "floored" never scales them down.
+KnappHartung = bool | Literal["floored"]
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,11 @@ def reml_tau2(fitter: Fitter, variances: Floats, df: int) -> float:
     unweighted = fitter(np.ones_like(variances)).residuals
     grid = search_grid(variances, float(unweighted @ unweighted) / df)
     return lowest_deviance(lambda tau2: deviance_and_slope(fitter, variances, tau2), grid)
+
+
+def error_scale(weights: Floats, residuals: Floats, df: int, kind: KnappHartung) -> float:
+    """Knapp and Hartung's factor on the variances of the coefficients."""
+    return max(float(weights @ residuals**2 / df), 1.0 if kind == "floored" else 0.0)
 
 
 def q_and_i2(fitter: Fitter, variances: Floats, df: int, tau2: float) -> tuple[float, float]:

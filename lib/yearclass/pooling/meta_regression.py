@@ -17,8 +17,10 @@ from yearclass.arrays import Floats
 from yearclass.errors import Declined
 from yearclass.pooling.heterogeneity import (
     Fitter,
+    KnappHartung,
     WeightedFit,
     checked,
+    error_scale,
     mean_fitter,
     q_and_i2,
     reml_tau2,
@@ -45,7 +47,11 @@ class MetaRegression:
 
 
 def meta_regress(
-    estimates: ArrayLike, se: ArrayLike, moderators: ArrayLike, *, knapp_hartung: bool = False
+    estimates: ArrayLike,
+    se: ArrayLike,
+    moderators: ArrayLike,
+    *,
+    knapp_hartung: KnappHartung = False,
 ) -> MetaRegression:
     """Regress on a numeric moderator, or on the columns of several. An intercept is added."""
     columns = np.column_stack([np.asarray(moderators, dtype=float)])
@@ -77,7 +83,7 @@ def meta_regress(
 
 
 def compare_groups(
-    estimates: ArrayLike, se: ArrayLike, groups: ArrayLike, *, knapp_hartung: bool = False
+    estimates: ArrayLike, se: ArrayLike, groups: ArrayLike, *, knapp_hartung: KnappHartung = False
 ) -> MetaRegression:
     """Give each group a mean, with one tau2 for all, and test whether the means are equal."""
     labels, codes = np.unique(np.asarray(groups), return_inverse=True)
@@ -103,7 +109,7 @@ def _fit(
     size: int,
     fitter: Fitter,
     solve: Callable[[Floats], tuple[Floats, Floats]],
-    knapp_hartung: bool,
+    knapp_hartung: KnappHartung,
 ) -> MetaRegression:
     df, residual_df = size - 1, len(values) - size
     if np.ptp(values) == 0:
@@ -114,7 +120,7 @@ def _fit(
     residuals, without = fitter(weights).residuals, mean_fitter(values)
     statistic = weights @ (without(weights).residuals - residuals) ** 2
     if knapp_hartung:
-        scatter = weights @ residuals**2 / residual_df
+        scatter = error_scale(weights, residuals, residual_df, knapp_hartung)
         covariance, statistic = covariance * scatter, statistic / (df * scatter)
     total_tau2 = reml_tau2(without, variances, len(values) - 1)
     q, i2 = q_and_i2(fitter, variances, residual_df, tau2)

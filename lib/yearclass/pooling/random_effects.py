@@ -15,7 +15,14 @@ from scipy.special import chdtrc, ndtr, stdtr
 
 from yearclass.arrays import Floats
 from yearclass.numerics.intervals import critical_value
-from yearclass.pooling.heterogeneity import checked, mean_fitter, q_and_i2, reml_tau2
+from yearclass.pooling.heterogeneity import (
+    KnappHartung,
+    checked,
+    error_scale,
+    mean_fitter,
+    q_and_i2,
+    reml_tau2,
+)
 
 
 @dataclass(frozen=True)
@@ -77,7 +84,7 @@ def pool_inverse_variance(estimates: ArrayLike, se: ArrayLike) -> Pooled:
 
 
 def pool_random_effects(
-    estimates: ArrayLike, se: ArrayLike, *, knapp_hartung: bool = False
+    estimates: ArrayLike, se: ArrayLike, *, knapp_hartung: KnappHartung = False
 ) -> Pooled:
     """The REML pool of two or more estimates.
 
@@ -89,7 +96,7 @@ def pool_random_effects(
     tau2 = reml_tau2(fitter, variances, df)
     mean = _weighted_mean(values, variances + tau2)
     if knapp_hartung:
-        scatter = (values - mean.estimate) ** 2 @ (1 / (variances + tau2)) / df
+        scatter = error_scale(1 / (variances + tau2), values - mean.estimate, df, knapp_hartung)
         mean = wald(mean.estimate, mean.se * float(np.sqrt(scatter)), df)
     q, i2 = q_and_i2(fitter, variances, df, tau2)
     half = critical_value(df if knapp_hartung else None) * float(np.sqrt(tau2 + mean.se**2))

@@ -47,7 +47,7 @@ def pool_stocks(
     add(
         "trend",
         len(trends),
-        lambda: pool_random_effects(trends["trend"], trends["trend_se"], knapp_hartung=True),
+        lambda: pool_random_effects(trends["trend"], trends["trend_se"], knapp_hartung="floored"),
     )
     if settings.forecast_years and "rmse" in skill:
         rmse = skill.pivot(index="stock", columns="method", values="rmse")

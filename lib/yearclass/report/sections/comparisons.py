@@ -61,7 +61,5 @@ def _finding(test: pd.Series) -> str:
             f"The {response} changes by {test['slope']:.2g} (95% interval {test['slope_low']:.2g} "
             f"to {test['slope_high']:.2g}) per unit of {test['by']} ({p})."
         )
-    return (
-        f"The {response} differs by {test['by']} ({p}), which explains {test['r2']:.0f}% of its "
-        "variance between stocks."
-    )
+    share = f", which explains {test['r2']:.0f}% of its variance between stocks"
+    return f"The {response} differs by {test['by']} ({p}){share if test['r2'] else ''}."
