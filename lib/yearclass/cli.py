@@ -18,7 +18,8 @@ def main(argv: list[str] | None = None) -> int:
             f"unrecognized arguments: {' '.join(others)}. For `run`, put them after CONFIG"
         )
     try:
-        sys.stdout.write(_dispatch(arguments))
+        # UTF-8 whatever the locale: stock names have accents.
+        sys.stdout.buffer.write(_dispatch(arguments).encode(errors="surrogateescape"))
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has all that it wants.

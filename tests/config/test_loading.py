@@ -41,6 +41,7 @@ def load(tmp_path):
         (SOURCE + "analyses: {comparisons: {}}", "`comparisons` needs results to compare"),
         ("analyses: {curves: {}}", "`curves` needs stocks"),
         ("", "there is nothing to do"),
+        ("sources:\N{NO-BREAK SPACE}\n  a: {path: data}", "non-breaking spaces"),
         ("- a", "expected keys"),
         ("a: &a [*a]", "too deeply nested"),
     ],

@@ -81,6 +81,14 @@ def row(*cells):
     return "| " + " | ".join(str(cell).replace("|", r"\|") for cell in cells) + " |"
 
 
+def config_sections(model=Config, path=""):
+    yield model, path
+    for name, field in model.model_fields.items():
+        key = f"{path}.{field.alias or name}".lstrip(".")
+        for section, below in sections_in(field.annotation, key):
+            yield from config_sections(section, below)
+
+
 def config_lines(model, path):
     yield f"\n## {f'`{path}`' if path else 'Top level'}\n"
     if path and model.__doc__:
@@ -89,19 +97,20 @@ def config_lines(model, path):
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     for name, field in fields.items():
         yield row(f"`{name}`", kind_of(field.annotation), default_of(field), field.description)
-    for name, field in fields.items():
-        for section, below in sections_in(field.annotation, f"{path}.{name}".lstrip(".")):
-            yield from config_lines(section, below)
 
 
-def table_lines():
+def table_groups():
     groups = {"The database": (*schemas_of("core"), EXCLUSIONS)}
     groups |= {name: schemas_of(name) for name in ANALYSES}
     groups["Simulation studies, in `results/simulations`"] = (
         *schemas_of("productivity_recovery"),
         POWER,
     )
-    for title, schemas in groups.items():
+    return groups
+
+
+def table_lines():
+    for title, schemas in table_groups().items():
         yield f"\n## {title}"
         for schema in schemas:
             yield f"\n### `{schema.name}`\n\n{schema.description} Key: {', '.join(schema.key)}.\n"
@@ -110,8 +119,9 @@ def table_lines():
 
 
 def pages():
+    config = [line for section in config_sections() for line in config_lines(*section)]
     return {
-        "config.md": NOTICE.format("config") + CONFIG_HEAD + "\n".join(config_lines(Config, "")),
+        "config.md": NOTICE.format("config") + CONFIG_HEAD + "\n".join(config),
         "tables.md": NOTICE.format("tables") + TABLES_HEAD + "\n".join(table_lines()),
         "config.schema.json": json.dumps(Config.model_json_schema(), indent=1),
     }

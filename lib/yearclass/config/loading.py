@@ -30,10 +30,11 @@ def read_keys(path: Path) -> dict[str, Any]:
         ) from error
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(
-            f"{path}, line {line}: not valid YAML ({error.problem}). "
-            "Indent with spaces, and put text with : # { [ or * in 'single quotes'."
-        ) from error
+        remedy = "Indent with spaces, and put text with : # { [ or * in 'single quotes'."
+        if "\N{NO-BREAK SPACE}".encode() in path.read_bytes():
+            remedy += " The file also has non-breaking spaces: replace them with plain ones."
+        message = f"{path}, line {line}: not valid YAML ({error.problem}). {remedy}"
+        raise InputError(message) from error
     except yaml.YAMLError as error:
         raise InputError(f"{path}: not readable as text. Save it as UTF-8.") from error
     except (RecursionError, StopIteration) as error:

@@ -97,7 +97,7 @@ def current_job() -> Iterator[Job]:
     except InputError as error:
         _stop(str(error))
     except Exception as error:
-        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        if _out_of_room(error):
             _stop(f"there is no room to write in {job.folder}. Free some space and run again.")
         logging.exception("The job failed.")
         raise
@@ -105,6 +105,13 @@ def current_job() -> Iterator[Job]:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
     logging.warning("Done in %.1f CPU s and %.0f MB.", time.process_time(), megabytes)
+
+
+def _out_of_room(error: BaseException | None) -> bool:
+    """Anywhere in the chain: Matplotlib fails again while it closes the file."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return True
+    return error is not None and _out_of_room(error.__context__)
 
 
 def _stop(message: str) -> None:
