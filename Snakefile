@@ -30,7 +30,10 @@ onstart:
 
 
 onsuccess:
-    folder.finish(RESULTS)
+    folder.tidy(RESULTS)
+    # Another target leaves the summary of an earlier run in place.
+    if set(workflow.dag_settings.targets) <= {"all"}:
+        print(f"\n{folder.summary}", file=sys.stderr)
 
 
 onerror:

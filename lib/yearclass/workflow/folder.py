@@ -40,8 +40,8 @@ class ResultsFolder:
     def start(self) -> None:
         _write_token(*self._tokens)
 
-    def finish(self, outputs: list[str]) -> None:
-        """Remove what earlier configs and killed jobs left behind, and sum up."""
+    def tidy(self, outputs: list[str]) -> None:
+        """Remove what earlier configs and killed jobs left behind."""
         known = [self.path / "figures" / name for name in (*ANALYSES, "stocks")]
         known += [
             self.path / "tables" / f"{schema.name}.{kind}"
@@ -53,8 +53,11 @@ class ResultsFolder:
         known += self.path.rglob(".partial.*")
         for path in set(known) - {Path(output) for output in outputs}:
             remove(path)
-        if (summary := self.path / "summary.txt").exists():
-            print(f"\n{summary.read_text(encoding='utf-8')}", file=sys.stderr)
+
+    @property
+    def summary(self) -> str:
+        path = self.path / "summary.txt"
+        return path.read_text(encoding="utf-8") if path.exists() else ""
 
     def explain_failure(self) -> str:
         # File systems may round times down.
