@@ -2,7 +2,7 @@
 
 MEGABYTE = 2**20
 
-FILE_BYTES = 1000 * MEGABYTE  # one file, also once decompressed
+FILE_BYTES = 2000 * MEGABYTE  # one file, also once decompressed
 UNZIPPED_BYTES = 4000 * MEGABYTE  # all the zip files of a source together, or one workbook
 ZIP_MEMBERS = 100_000
 ZIP_DEPTH = 3
