@@ -127,7 +127,7 @@ def check_selection(stocks: pd.DataFrame, selection: Selection | None, key: str)
     """Refuse a selection that names a column or value that no stock has: it is likely a slip."""
     for column, wanted in _criteria(selection).items():
         if column not in stocks:
-            hint = nearest(column, list(stocks.columns))
+            hint = nearest(column, stocks.columns)
             raise InputError(f"{key}: the stock table has no column '{column}'.{hint}")
         present = stocks[column].dropna().drop_duplicates()
         for value in wanted:

@@ -18,8 +18,7 @@ from yearclass.pooling.covariation.structures import DECAY_POWERS
 
 def fit_study(database: Database, study: str, settings: CovariationStudy, seed: int) -> Tables:
     outcome = Outcome("covariation", study)
-    structures = settings.structures
-    rows: list[dict[str, Any]] = [{"study": study, "structure": name} for name in structures]
+    rows: list[dict[str, Any]] = [{"study": study, "structure": it} for it in settings.structures]
     try:
         stocks, joint = _gather(outcome, database, settings)
     except Declined as declined:
@@ -27,7 +26,7 @@ def fit_study(database: Database, study: str, settings: CovariationStudy, seed: 
         failed = {"status": "failed", "flags": declined.reason}
         outcome.add("covariation_fits", (row | failed for row in rows))
         return outcome.tables()
-    if by_distance := [name for name in structures if name in DECAY_POWERS]:
+    if by_distance := [name for name in settings.structures if name in DECAY_POWERS]:
         for stock, to_itself in zip(stocks, joint.distances.diagonal(), strict=True):
             if np.isnan(to_itself):
                 detail = f"taken as independent of the others in {' and '.join(by_distance)}"

@@ -13,7 +13,7 @@ from yearclass.models.curves.scores import akaike_weights
 
 def fit_stocks(database: Database, settings: CurvesSettings) -> Tables:
     outcome = Outcome("curves")
-    candidates = sorted(set(product(settings.models, settings.errors)))
+    candidates = sorted(product(settings.models, settings.errors))
     for stock in outcome.usable(database, settings.stocks):
         with outcome.attempt(stock.id):
             pairs = stock.pairs(settings.min_pairs)

@@ -107,10 +107,8 @@ def _funnel(fits: pd.DataFrame, pooled: pd.DataFrame) -> Plot:
     errors = np.linspace(0, 1.05 * fits["eta1_se"].max(), 50)
     for axis, pool in zip(axes, pooled.to_dict("records"), strict=True):
         rows = fits[fits["estimator"] == pool["estimator"]]
-        sampling, total = (
-            critical_value() * errors,
-            critical_value() * np.sqrt(errors**2 + pool["tau2"]),
-        )
+        sampling = critical_value() * errors
+        total = critical_value() * np.sqrt(errors**2 + pool["tau2"])
         axis.fill_betweenx(
             errors, pool["estimate"] - sampling, pool["estimate"] + sampling, color=FAINT
         )

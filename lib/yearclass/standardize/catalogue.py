@@ -66,7 +66,7 @@ def make_catalogue(
 
 def require_stock(name: str, known: Iterable[str], key: str) -> None:
     if name not in known:
-        raise InputError(f"{key}: there is no stock '{name}'.{nearest(name, list(known))}")
+        raise InputError(f"{key}: there is no stock '{name}'.{nearest(name, known)}")
 
 
 def _passed_over(entry: Entry, sources: list[str]) -> str:
