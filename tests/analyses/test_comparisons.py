@@ -50,6 +50,8 @@ def test_groups_equal_metafor(compared):
     assert tests["f"]["eta1"] == approx(expected["groups"]["statistic"])
     floored = compare_groups(DATA["y"], DATA["se"], DATA["group"], knapp_hartung="floored")
     assert tests["f"]["productivity_trend"] == approx(floored.statistic)
+    # Where the floor binds, F is metafor's unadjusted chi-squared over its degrees of freedom.
+    assert floored.statistic == approx(METAFOR["z"]["groups"]["statistic"] / floored.df)
     means = results.table("comparison_groups").query("response == 'eta1'")
     assert list(means["ci_low"]) == approx(expected["group_terms"]["ci_low"], abs=1e-6)
     rest = DATA[:39]

@@ -40,6 +40,7 @@ def load(tmp_path):
         (SOURCE + "analyses: {forecast: {}}", "`forecast` has no study"),
         (SOURCE + "analyses: {comparisons: {}}", "`comparisons` needs results to compare"),
         ("analyses: {curves: {}}", "`curves` needs stocks"),
+        ("analyses: {survival: {a: {path: data/a.csv, stock: cod}}}", "`survival` needs stocks"),
         ("", "there is nothing to do"),
         ("sources:\N{NO-BREAK SPACE}\n  a: {path: data}", "non-breaking spaces"),
         ("- a", "expected keys"),
