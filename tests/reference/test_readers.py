@@ -52,12 +52,11 @@ def test_check_values(source, path, name, year, spawners, recruits, lag):
     assert lag is None or stock.fields["recruit_age"] == lag
 
 
-def test_snapper_spawns_eggs_and_its_1990_recruits_are_the_models_own(shared, source):
-    kept = read(shared / "data/ss3/vermillion_snapper", keep=["model_recruits"])
-    stock, row = kept["vermillion_snapper"], 1990 - 1950
+def test_snapper_spawns_eggs_and_its_1990_recruits_are_the_models_own(source):
+    stock, row = source("ss3")["vermillion_snapper"], 1990 - 1950
     assert (stock.spawners[row], stock.recruits[row]) == (3.31495e11, 24850.6)
     assert (stock.fields["spawner_unit"], stock.fields["recruit_age"]) == ("eggs", 0)
-    assert source("ss3")["vermillion_snapper"].dropped["model_recruits"] == 1994 - 1950
+    assert list(stock.set_aside) == list(range(1950, 1994))
 
 
 @pytest.mark.parametrize(

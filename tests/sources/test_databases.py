@@ -8,7 +8,9 @@ import pytest
 from support import source_samples as samples
 from support.real_data import ROOT
 from support.source_samples import SPAWNERS, as_csv, assert_is_the_sample, read, write
+from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
+from yearclass.workflow.ingest import from_tables, ingest
 
 RAM_RELEASE = ROOT / "tests/reference/ram_release"
 
@@ -80,10 +82,13 @@ def test_ram_runs_repeated_years_and_model_recruits(tmp_path):
     tables["bioparams"].append((name, "REC-ESTIMATED-yr-yr", "1994-1999"))
     stock = read(write(tmp_path, samples.ram(tables)))["cod"]
     np.testing.assert_array_equal(stock.spawners, [1, np.nan, 1, 1])
-    np.testing.assert_array_equal(stock.recruits, [np.nan, np.nan, 2, 2])
+    assert stock.recruits.tolist() == [2] * 4
+    assert stock.set_aside == {1990: "model_recruits", 1991: "model_recruits"}
     assert stock.fields["spawner_unit"] == "thousand t"
     assert stock.flags == ("conflicting_years", "first_of_several_runs")
-    assert read(tmp_path, keep=["model_recruits"])["cod"].recruits.tolist() == [2] * 4
+    settings = SourceSettings(path=tmp_path)
+    (cached,) = from_tables(ingest(settings))
+    assert (cached.set_aside, cached.model_years_stated) == (stock.set_aside, True)
 
 
 def read_sag(tmp_path, *assessments, **keys):

@@ -12,6 +12,7 @@ def test_taf_takes_units_from_the_report_and_the_age_from_numbers_at_age(tmp_pat
     stock = read(write(tmp_path, samples.taf()))["cod"]
     assert stock.fields == {
         "recruit_year": "at_age",
+        "recruit_basis": "model",
         "recruit_age": 2,
         "spawner_unit": "tonnes",
         "recruit_unit": "thousands",
@@ -39,17 +40,19 @@ def test_sam_reads_only_files_whose_edits_would_be_noticed(tmp_path):
     write(tmp_path, samples.sam())
     assert read(tmp_path)["cod"].biology.maturity.values.tolist() == [[0, 0.5, 1]]
     alone = read(tmp_path / "cod/tab1.csv")["cod"]
-    assert (alone.biology, alone.fields) == (None, {"recruit_age": 1, "recruit_year": "at_age"})
+    assert alone.biology is None
+    assert alone.fields == {"recruit_age": 1, "recruit_year": "at_age", "recruit_basis": "model"}
 
 
-def test_ss3_sums_areas_and_keeps_only_estimated_recruits(tmp_path):
+def test_ss3_sums_areas_and_marks_the_models_own_recruits(tmp_path):
     write(tmp_path, samples.ss3(eras=("Early", "Fixed", *["Main"] * 7, "Late")))
     stock = read(tmp_path)["cod"]
     np.testing.assert_array_equal(stock.biomass, BIOMASS)
-    np.testing.assert_array_equal(stock.recruits, [np.nan, np.nan, *RECRUITS[2:9], np.nan])
-    assert stock.dropped == {"forecast_rows": 1, "model_recruits": 3}
+    np.testing.assert_array_equal(stock.recruits, RECRUITS)
+    assert stock.set_aside == dict.fromkeys(stock.years[[0, 1, 9]], "model_recruits")
+    assert (stock.dropped, stock.model_years_stated) == ({"forecast_rows": 1}, True)
     assert (stock.fields["spawner_unit"], stock.fields["spr_f0"]) == ("t", 5)
-    kept = read(tmp_path, keep=["forecasts", "model_recruits"])["cod"]
+    kept = read(tmp_path, keep=["forecasts"])["cod"]
     assert kept.recruits.tolist() == [*RECRUITS, samples.FORECAST[2]]
 
 

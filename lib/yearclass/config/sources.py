@@ -1,59 +1,18 @@
-"""One entry under `sources:`, and the values that stock-sheet columns may take."""
+"""One entry under `sources:`."""
 
-import math
-import re
 from difflib import get_close_matches
 from typing import Literal
 
 from pydantic import Field, field_validator
 
 from yearclass.config.base import InputPattern, TableOptions
+from yearclass.config.sheet import FIELDS, checked_field
 from yearclass.names import column_name
 
 Format = Literal[
     "table", "myers", "ram", "ices_sag", "ices_taf", "sam", "ss3", "stocksmart", "asap"
 ]
 Role = Literal["stock", "year", "spawners", "recruits", "biomass"]
-
-TEXT_FIELDS = (
-    "name",
-    "species",
-    "family",
-    "spawner_unit",
-    "recruit_unit",
-    "biomass_unit",
-    "recruit_year",
-)
-_ABOVE_ZERO = (math.ulp(0), math.inf, "a number above 0")
-NUMBER_FIELDS = {
-    "recruit_age": (0, 100, "an age from 0 to 100 years"),
-    "spr_f0": _ABOVE_ZERO,
-    "area_km2": _ABOVE_ZERO,
-    "latitude": (-90, 90, "decimal degrees from -90 to 90"),
-    "longitude": (-180, 360, "decimal degrees from -180 to 360"),
-}
-FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS)
-
-
-def checked_field(name: str, value: str | float) -> str | float:
-    """The value of a stock-sheet column in its standard form, or a ValueError saying what fits."""
-    if name in NUMBER_FIELDS:
-        low, high, wanted = NUMBER_FIELDS[name]
-        try:
-            number = float(value)
-        except ValueError:
-            number = math.nan
-        if not (low <= number <= high and math.isfinite(number)):
-            raise ValueError(f"{name} is '{value}', but must be {wanted}")
-        return number
-    if name == "recruit_year":
-        spelling = re.sub(r"[\s_-]", "", str(value).casefold())
-        if spelling not in ("yearclass", "atage"):
-            raise ValueError(f"recruit_year is '{value}', but must be year_class or at_age")
-        return "at_age" if spelling == "atage" else "year_class"
-    if name in TEXT_FIELDS:
-        return " ".join(value.split()) if isinstance(value, str) else f"{value:.15g}"
-    return value
 
 
 class SourceSettings(TableOptions):

@@ -66,7 +66,7 @@ def _stock(output: _Output, draft: Draft) -> Stock:
     if not (whole and 0 <= first <= last <= LAST_YEAR and 1 <= n_ages <= 1000):
         raise damaged(output.path, "styr, endyr and nages do not describe years and ages")
     years, ages = np.arange(int(first), int(last) + 1), np.arange(1, int(n_ages) + 1)
-    draft.state(recruit_year="at_age", recruit_age=1.0)
+    draft.state(recruit_year="at_age", recruit_age=1.0, recruit_basis="model")
     draft.add(
         years,
         spawners=output.array(years.shape, "SSB"),

@@ -25,6 +25,9 @@ class Draft:
     flags: set[str] = field(default_factory=set)
     dropped: Counter[str] = field(default_factory=Counter)
     biology: Biology | None = None
+    set_aside: dict[int, str] = field(default_factory=dict)
+    model_years_stated: bool = False
+    notes: dict[str, str] = field(default_factory=dict)
     years: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     values: Floats = field(default_factory=lambda: np.empty((len(SERIES), 0)))
 
@@ -52,11 +55,15 @@ class Draft:
         self.dropped["forecast_rows"] += len(set(self.years[late & filled]))
         self.years, self.values = self.years[~late], self.values[:, ~late]
 
-    def drop_model_recruits(self, estimated_years: ArrayLike) -> None:
+    def mark_model_recruits(self, estimated_years: ArrayLike) -> None:
         recruits = self.values[SERIES.index("recruits")]
         modelled = np.isfinite(recruits) & ~np.isin(self.years, estimated_years)
-        self.dropped["model_recruits"] += int(modelled.sum())
-        recruits[modelled] = np.nan
+        self.set_aside |= dict.fromkeys(self.years[modelled].tolist(), "model_recruits")
+        self.model_years_stated = True
+
+    def note(self, flag: str, particulars: str) -> None:
+        self.flags.add(flag)
+        self.notes[flag] = particulars
 
     def finish(self) -> Stock:
         if not (self.years[1:] > self.years[:-1]).all():
@@ -73,6 +80,9 @@ class Draft:
             tuple(sorted(self.flags)),
             {reason: count for reason, count in sorted(self.dropped.items()) if count},
             self.biology,
+            dict(sorted(self.set_aside.items())),
+            self.model_years_stated,
+            self.notes,
         )
 
     def _merge_years(self) -> None:

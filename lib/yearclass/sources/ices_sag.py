@@ -31,6 +31,7 @@ _COLUMNS = {
 _DESCRIPTORS = {
     "name": ("StockDescription",),
     "species": ("SpeciesName",),
+    "areas": ("ICES Areas (splited with character '~')", "ICES_Areas"),
     "size": ("StockSizeDescription",),
     "size_unit": ("StockSizeUnits",),
     "recruits": ("RecruitmentDescription",),
@@ -161,6 +162,7 @@ def _describe_stock_size(
 ) -> None:
     """Move the stock size to `biomass` in `values` if it is not spawners."""
     draft.state(name=said["name"], species=said["species"], biomass_unit=said["biomass_unit"])
+    draft.state(areas=said["areas"])
     filled = {role for role, column in values.items() if np.isfinite(column).any()}
     if "spawners" not in filled:
         return

@@ -11,6 +11,7 @@ from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
 from yearclass.files.numbers import is_missing, looks_cut, to_number
 from yearclass.files.text import read_text
+from yearclass.sources.basis import basis_of
 from yearclass.sources.draft import LAST_YEAR, Draft
 from yearclass.sources.records import Stock
 
@@ -99,6 +100,7 @@ def _describe(draft: Draft, keys: dict[str, str]) -> None:
         family=keys.get("FAMILY"),
         order=keys.get("ORDER"),
         method=keys.get("METHOD"),
+        recruit_basis=basis_of(keys.get("METHOD", "")),
         spawner_unit=keys.get("UNITSSB"),
         recruit_unit=keys.get("UNITREC"),
         recruit_age=_number(keys.get("AGERECDAT", "")),

@@ -12,6 +12,7 @@ from yearclass.config.sources import SourceSettings
 from yearclass.files.archives import SourceFile
 from yearclass.files.text import damaged
 from yearclass.sources.assessments import Assessment, current_stocks
+from yearclass.sources.basis import basis_of
 from yearclass.sources.draft import UNIT_FIELDS, Draft, group_rows, read_years
 from yearclass.sources.ram_tables import Release, read_release
 from yearclass.sources.records import Stock
@@ -35,14 +36,15 @@ class _Series:
 
 
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
-    return current_stocks(_assessments(read_release(files, settings), settings), settings)
+    return current_stocks(_assessments(read_release(files, settings)), settings)
 
 
-def _assessments(release: Release, settings: SourceSettings) -> Iterator[Assessment]:
+def _assessments(release: Release) -> Iterator[Assessment]:
     about = ("stockid", "assessyear", "mostrecent", "daterecorded", "assessmethod")
     assessments = release.lookup("assessment", "assessid", about)
     stocks = release.lookup("stock", "stockid", ("stocklong", "scientificname", "areaid", "region"))
     taxa = release.lookup("taxonomy", "scientificname", ("family", "ordername"))
+    methods = release.lookup("assessmethod", "methodshort", ("category",))
     series, parameters = _series(release, assessments), _parameters(release)
     # A program that exports this table ends its last line.
     cut = {part.text("assessid")[-1] for part in release.parts["timeseries"] if part.ends_mid_line}
@@ -52,6 +54,8 @@ def _assessments(release: Release, settings: SourceSettings) -> Iterator[Assessm
         draft = Draft(assessment["stockid"], release.origin, {"recruit_year": "year_class"})
         stock = stocks.get(draft.id, {})
         taxon = taxa.get(stock.get("scientificname", ""), {})
+        method = assessment["assessmethod"]
+        category = methods.get(method, {}).get("category", "")
         draft.state(
             name=stock.get("stocklong"),
             species=stock.get("scientificname"),
@@ -59,14 +63,16 @@ def _assessments(release: Release, settings: SourceSettings) -> Iterator[Assessm
             order=taxon.get("ordername"),
             region=stock.get("region"),
             area_id=stock.get("areaid"),
-            method=assessment["assessmethod"],
+            method=method,
+            method_category=category,
+            recruit_basis=basis_of(category) or basis_of(method),
         )
         if name in cut:
             draft.flags.add("possibly_truncated")
         if name not in series:
             draft.flags.add("no_time_series")
         _add_series(draft, series.get(name, []))
-        _apply_parameters(draft, parameters.get(name, {}), settings)
+        _apply_parameters(draft, parameters.get(name, {}))
         span = re.findall(r"(?<!\d)\d{4}(?!\d)", assessment["assessyear"] or name)
         year = int(span[-1]) if span else 0
         # `mostrecent` only breaks ties: the 2012 release gives it to old assessments too.
@@ -135,13 +141,13 @@ def _preference(series: _Series) -> tuple[int, bool, bool, bool, str]:
     return series.run, series.quantity == "SSF", thing != usual, not absolute, series.unit
 
 
-def _apply_parameters(draft: Draft, parameters: dict[str, str], settings: SourceSettings) -> None:
+def _apply_parameters(draft: Draft, parameters: dict[str, str]) -> None:
     stated = parameters.get("REC-AGE-yr") or parameters.get("REC-AGE", "")
     age = re.fullmatch(r"(\d{1,2}(?:\.\d+)?)\+?", stated)
     if age:
         draft.state(recruit_age=float(age[1]))
     span = re.fullmatch(r"(\d{4}) ?- ?(\d{4})", parameters.get("REC-ESTIMATED-yr-yr", ""))
-    if span and "model_recruits" not in settings.keep:
+    if span:
         # The span may be in years at age or in year classes, so what either reading keeps is kept.
         lag = math.ceil(float(age[1])) if age else 0
-        draft.drop_model_recruits(np.arange(int(span[1]) - lag, int(span[2]) + 1))
+        draft.mark_model_recruits(np.arange(int(span[1]) - lag, int(span[2]) + 1))

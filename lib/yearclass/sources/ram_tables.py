@@ -13,10 +13,13 @@ from yearclass.files.text import damaged, read_bytes
 from yearclass.files.text_table import TextTable
 from yearclass.files.workbook import Workbook
 
-_NAMES = ("timeseries", "assessment", "stock", "taxonomy", "bioparams")
+_NAMES = ("timeseries", "assessment", "assessmethod", "stock", "taxonomy", "bioparams")
 # A long table is split over sheets such as timeseries.1 and timeseries.2.
 _PART = re.compile(rf"({'|'.join(_NAMES)})(?:[ ._-]?\d+)?", re.I)
-_KEYS = ("assessid", "stockid", "tsid", "tsyear", "tsvalue", "bioid", "tsn", "scientificname")
+_KEYS = (
+    *("assessid", "stockid", "tsid", "tsyear", "tsvalue", "bioid", "tsn", "scientificname"),
+    "methodshort",
+)
 _MODEL_FITS = re.compile(r"mdl|model.?fit", re.I)
 
 

@@ -26,3 +26,9 @@ class Stock:
     # Counts of what the reader left out, by reason, such as {"forecast_rows": 2}.
     dropped: Mapping[str, int] = field(default_factory=dict)
     biology: Biology | None = None
+    # Why the file shows some recruits to be unusable, by the year of their row. The values stay.
+    set_aside: Mapping[int, str] = field(default_factory=dict)
+    # The file says which recruits were estimated, so `set_aside` holds all that are model-made.
+    model_years_stated: bool = False
+    # The particulars of some of the flags, as a sentence each.
+    notes: Mapping[str, str] = field(default_factory=dict)

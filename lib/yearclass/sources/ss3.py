@@ -100,9 +100,9 @@ def _stock(report: _Report, draft: Draft, settings: SourceSettings) -> Stock:
     draft.add(years, spawners=spawners, recruits=recruits, biomass=biomass)
     if "forecasts" not in settings.keep:
         draft.drop_forecasts(after=last_year)
-    if "model_recruits" not in settings.keep:
-        draft.drop_model_recruits([*curve_years[eras == "Main"], *years[years > last_year]])
+    draft.mark_model_recruits([*curve_years[eras == "Main"], *years[years > last_year]])
     draft.state(recruit_year="at_age", recruit_age=0.0, recruit_unit="thousands", biomass_unit="t")
+    draft.state(recruit_basis="model")
     _state_spawning_output(report, draft, spawners, biomass)
     return draft.finish()
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from yearclass.config.base import TableOptions
-from yearclass.config.sources import FIELDS, NUMBER_FIELDS, checked_field
+from yearclass.config.sheet import FIELDS, NUMBER_FIELDS, checked_field
 from yearclass.errors import InputError
 from yearclass.files.numbers import MISSING, Stored, is_missing, is_number
 from yearclass.files.tabular import read_table

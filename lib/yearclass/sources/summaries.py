@@ -32,6 +32,7 @@ def read_summary(file: SourceFile, stock: str, settings: SourceSettings) -> Draf
     headings.pop("stock", None)
     (draft,) = drafts(table, headings, replace(file, stem=stock))
     draft.fields.setdefault("recruit_year", "at_age")
+    draft.fields.setdefault("recruit_basis", "model")
     for name in UNIT_FIELDS.values():
         if name in draft.fields:  # the tons of ICES are metric
             draft.fields[name] = re.sub(r"(?i)\btons?\b", "tonnes", str(draft.fields[name]))

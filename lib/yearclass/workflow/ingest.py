@@ -54,7 +54,10 @@ def from_tables(tables: Tables) -> list[Stock]:
     for text, rows in zip(tables["stocks"]["about"], tables["stocks"]["rows"], strict=True):
         about = json.loads(text, object_hook=_decode)
         own = {name: values[start : start + rows] for name, values in series.items()}
-        stocks.append(Stock(**about | own | {"flags": tuple(about["flags"])}))
+        # JSON has no tuples, and only text for keys.
+        about["flags"] = tuple(about["flags"])
+        about["set_aside"] = {int(year): why for year, why in about["set_aside"].items()}
+        stocks.append(Stock(**about | own))
         start += rows
     return stocks
 

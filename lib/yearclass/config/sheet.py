@@ -1,0 +1,44 @@
+"""The columns of the stock sheet, and the values that they may take."""
+
+import math
+import re
+
+TEXT_FIELDS = (
+    "name",
+    "species",
+    "family",
+    "spawner_unit",
+    "recruit_unit",
+    "biomass_unit",
+    "recruit_year",
+)
+_ABOVE_ZERO = (math.ulp(0), math.inf, "a number above 0")
+NUMBER_FIELDS = {
+    "recruit_age": (0, 100, "an age from 0 to 100 years"),
+    "spr_f0": _ABOVE_ZERO,
+    "area_km2": _ABOVE_ZERO,
+    "latitude": (-90, 90, "decimal degrees from -90 to 90"),
+    "longitude": (-180, 360, "decimal degrees from -180 to 360"),
+}
+FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS)
+
+
+def checked_field(name: str, value: str | float) -> str | float:
+    """The value of a stock-sheet column in its standard form, or a ValueError saying what fits."""
+    if name in NUMBER_FIELDS:
+        low, high, wanted = NUMBER_FIELDS[name]
+        try:
+            number = float(value)
+        except ValueError:
+            number = math.nan
+        if not (low <= number <= high and math.isfinite(number)):
+            raise ValueError(f"{name} is '{value}', but must be {wanted}")
+        return number
+    if name == "recruit_year":
+        spelling = re.sub(r"[\s_-]", "", str(value).casefold())
+        if spelling not in ("yearclass", "atage"):
+            raise ValueError(f"recruit_year is '{value}', but must be year_class or at_age")
+        return "at_age" if spelling == "atage" else "year_class"
+    if name in TEXT_FIELDS:
+        return " ".join(value.split()) if isinstance(value, str) else f"{value:.15g}"
+    return value
