@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.source_samples import read
-from yearclass.standardize.units import parse_unit
+from yearclass.sources.units import parse_unit
 
 WEB, TABLE = "ices_sag/web_StockAssessmentGraphs.csv", "ices_sag/icesSAG_2019-08_SAG_summary.csv"
 MACKEREL = "Atlantic mackerel - Gulf of Maine / Cape Hatteras"

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from yearclass.arrays import Floats, Integers
 from yearclass.sources.biology import Biology
 from yearclass.sources.records import Stock
-from yearclass.standardize.units import parse_unit
+from yearclass.sources.units import parse_unit
 
 # Each series, and the stock-sheet column that holds its unit.
 UNIT_COLUMNS = {"spawners": "spawner_unit", "recruits": "recruit_unit", "biomass": "biomass_unit"}

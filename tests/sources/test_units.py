@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from yearclass.standardize.units import UNKNOWN, parse_unit
+from yearclass.sources.units import UNKNOWN, parse_unit
 
 SPELLINGS = {
     ("t", 1): ["t", "MT", "mt", "Tonnes of Females", "Metric Tons Meat Weight"],
