@@ -1,7 +1,7 @@
 """The standardized stock database, as the analyses see it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,8 @@ from yearclass.config.base import Selection
 from yearclass.errors import Declined, InputError, nearest
 
 SERIES_VALUES = ("spawners", "recruits", "biomass", "spawners_std", "recruits_std")
+# Reasons in the `set_aside` column.
+MODEL_RECRUITS, YEARS = "model_recruits", "years"
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,11 @@ class Pairs:
 
 @dataclass(frozen=True)
 class StockData:
-    """One stock: its row of the `stocks` table, and its columns of the `series` table."""
+    """One stock: its row of the `stocks` table, and its columns of the `series` table.
+
+    Recruits are NaN in a year class that is set aside. Spawners and biomass stay: they are not what
+    is in doubt, and another stock's year class may need them as a predator's.
+    """
 
     id: str
     info: Mapping[str, Any]  # missing cells are left out, so `.get` gives None
@@ -83,6 +89,20 @@ class Database:
         chosen = self.stocks["selected"].to_numpy(dtype=bool) & matches(self.stocks, selection)
         return (self[stock] for stock in sorted(self.stocks["stock"][chosen]))
 
+    def with_all_years(self) -> "Database":
+        """The same, with model-made year classes in use. Those left out by the user stay out."""
+        if "set_aside" not in self.series:
+            return self
+        reasons = self.series["set_aside"]
+        series = self.series.assign(set_aside=reasons.mask(reasons == MODEL_RECRUITS))
+        paired = series["set_aside"].isna() & (series["spawners"] > 0) & (series["recruits"] > 0)
+        counts = self.stocks["stock"].map(paired.groupby(series["stock"]).sum()).fillna(0)
+        return replace(self, stocks=self.stocks.assign(pairs_used=counts), series=series)
+
+    def series_in_use(self) -> pd.DataFrame:
+        """The rows of `series` that are not set aside."""
+        return self.series[self._in_use]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
@@ -111,8 +131,18 @@ class Database:
 
     @cached_property
     def _columns(self) -> list[NDArray[Any]]:
-        values = (self.series[name].to_numpy(float, na_value=np.nan) for name in SERIES_VALUES)
-        return [self.series["year"].to_numpy(np.int64), *values]
+        values = {
+            name: self.series[name].to_numpy(float, na_value=np.nan) for name in SERIES_VALUES
+        }
+        for name in ("recruits", "recruits_std"):
+            values[name] = np.where(self._in_use, values[name], np.nan)
+        return [self.series["year"].to_numpy(np.int64), *values.values()]
+
+    @cached_property
+    def _in_use(self) -> Mask:
+        if "set_aside" not in self.series:  # as in the results of earlier releases
+            return np.ones(len(self.series), dtype=bool)
+        return self.series["set_aside"].isna().to_numpy()
 
 
 def matches(stocks: pd.DataFrame, selection: Selection | None) -> Mask:

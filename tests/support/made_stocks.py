@@ -30,10 +30,11 @@ def wandering(seed, years=40):
     return spawners, spawners * np.exp(random.normal(0, 0.6, years))
 
 
-def build(stocks, /, defaults=None, **keys):
+def build(stocks, /, defaults=None, source_keep=(), **keys):
     """From a list of stocks, or from such lists by source name."""
     by_source = stocks if isinstance(stocks, dict) else {"mine": stocks}
-    sources = {name: {"path": "unread", "defaults": defaults or {}} for name in by_source}
+    options = {"path": "unread", "defaults": defaults or {}, "keep": list(source_keep)}
+    sources = dict.fromkeys(by_source, options)
     return build_database(by_source, DatabaseSettings.model_validate({"sources": sources, **keys}))
 
 

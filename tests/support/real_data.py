@@ -16,7 +16,9 @@ def database_from(**keys):
 
 
 def myers_database():
-    return database_from(sources={"myers": {"format": "myers", "path": SHARED / "data/myers"}})
+    """With every year, as the thesis used them."""
+    source = {"format": "myers", "path": SHARED / "data/myers", "keep": ["model_recruits"]}
+    return database_from(sources={"myers": source})
 
 
 def north_atlantic_database():

@@ -108,6 +108,11 @@ class DatabaseSettings(Settings):
         None,
         description="Narrows every analysis: a list of ids, or stock-table columns and values.",
     )
+    years: tuple[int, int] | None = Field(
+        None,
+        description="The first and last year class that the analyses use. The stock sheet's "
+        "`first_year` and `last_year` narrow it for one stock.",
+    )
     prefer: list[str] = Field(
         [], description="Sources in order of preference, for ids that more than one of them holds."
     )
@@ -133,6 +138,12 @@ class DatabaseSettings(Settings):
         description="Leave out of every analysis the stocks that a data check flags: "
         "`true` for all checks, or a list of their names.",
     )
+
+    @model_validator(mode="after")
+    def _years_ascend(self) -> Self:
+        if self.years and self.years[0] > self.years[1]:
+            raise ValueError("years: give the first year class, then the last")
+        return self
 
     @model_validator(mode="after")
     def _sources_exist(self) -> Self:

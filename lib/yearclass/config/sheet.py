@@ -11,15 +11,21 @@ TEXT_FIELDS = (
     "recruit_unit",
     "biomass_unit",
     "recruit_year",
+    "recruit_basis",
+    "same_as",
 )
 _ABOVE_ZERO = (math.ulp(0), math.inf, "a number above 0")
+_YEAR = (0, 2500, "a year, such as 1975")
 NUMBER_FIELDS = {
     "recruit_age": (0, 100, "an age from 0 to 100 years"),
+    "first_year": _YEAR,
+    "last_year": _YEAR,
     "spr_f0": _ABOVE_ZERO,
     "area_km2": _ABOVE_ZERO,
     "latitude": (-90, 90, "decimal degrees from -90 to 90"),
     "longitude": (-180, 360, "decimal degrees from -180 to 360"),
 }
+CHOICES = {"recruit_basis": ("observed", "model")}
 FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS)
 
 
@@ -31,7 +37,8 @@ def checked_field(name: str, value: str | float) -> str | float:
             number = float(value)
         except ValueError:
             number = math.nan
-        if not (low <= number <= high and math.isfinite(number)):
+        whole = NUMBER_FIELDS[name] is not _YEAR or number.is_integer()
+        if not (low <= number <= high and math.isfinite(number) and whole):
             raise ValueError(f"{name} is '{value}', but must be {wanted}")
         return number
     if name == "recruit_year":
@@ -39,6 +46,10 @@ def checked_field(name: str, value: str | float) -> str | float:
         if spelling not in ("yearclass", "atage"):
             raise ValueError(f"recruit_year is '{value}', but must be year_class or at_age")
         return "at_age" if spelling == "atage" else "year_class"
+    if name in CHOICES:
+        if (choice := str(value).strip().casefold()) not in CHOICES[name]:
+            raise ValueError(f"{name} is '{value}', but must be {' or '.join(CHOICES[name])}")
+        return choice
     if name in TEXT_FIELDS:
         return " ".join(value.split()) if isinstance(value, str) else f"{value:.15g}"
     return value

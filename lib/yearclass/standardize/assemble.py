@@ -17,6 +17,7 @@ from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.run import run_checks
 from yearclass.standardize.entry import EMPTY, Entry
 from yearclass.standardize.spr import attach_spr, recruit_multiplier
+from yearclass.standardize.years import limit_years
 from yearclass.tables.core import CHECKS, EXCLUSIONS, STOCKS
 
 STAGE = "standardize"  # in the `analysis` column of the exclusions made here
@@ -41,6 +42,8 @@ def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings
         attach_spr(entry, settings.spr.get(entry.id))
         if "unknown_lag" in entry.problems:
             _withhold_recruits(entry)
+        if settings.years:
+            limit_years(entry, *settings.years)
 
     table = stock_table(entries)
     check_selection(table, settings.stocks, "stocks")
@@ -48,10 +51,12 @@ def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings
     selected = [entry for entry, chosen in zip(entries, table["selected"], strict=True) if chosen]
     switch = settings.exclude_flagged
     barred = get_args(CheckName) if switch is True else switch or ()
-    findings = run_checks(selected, [*entries, *catalogue.set_aside], barred)
+    findings = run_checks(selected, [*entries, *catalogue.passed_over], barred)
     _flag(catalogue.entries, findings, barred)
     table["flags"] = pd.array([_flags(entry) for entry in entries], "str")
     table["excluded"] = pd.array([entry.excluded for entry in entries], "str")
+    table["population"] = pd.array([e.fields.get("population", e.id) for e in entries], "str")
+    table["entry_rank"] = [entry.fields.get("entry_rank", 1) for entry in entries]
 
     return Database(
         table,
@@ -107,6 +112,7 @@ def stock_table(entries: Sequence[Entry]) -> pd.DataFrame:
             "source": entry.source,
             "origin": entry.origin,
             "pairs": entry.pairs,
+            "pairs_used": entry.pairs_used,
             "excluded": entry.excluded,
             "flags": _flags(entry),
             "dropped": ";".join(f"{why}={n}" for why, n in sorted(entry.dropped.items()) if n),
@@ -144,6 +150,11 @@ def series_table(entries: Sequence[Entry]) -> pd.DataFrame:
     }
     area = np.repeat([entry.fields.get("area_km2", 1.0) for entry in entries], lengths)
     spr = np.repeat([recruit_multiplier(entry) or np.nan for entry in entries], lengths)
+    reasons = [
+        entry.set_aside.get(year)
+        for entry, own in zip(entries, years, strict=True)
+        for year in own.tolist()
+    ]
     return pd.DataFrame(
         {
             "stock": pd.array([entry.id for entry in entries], "str").repeat(lengths),
@@ -151,6 +162,7 @@ def series_table(entries: Sequence[Entry]) -> pd.DataFrame:
             **columns,
             "spawners_std": columns["spawners"] / area,
             "recruits_std": columns["recruits"] * spr / area,
+            "set_aside": pd.array(reasons, "str"),
         }
     )
 

@@ -10,18 +10,26 @@ from yearclass.errors import InputError, nearest
 from yearclass.sources.records import Stock
 from yearclass.standardize.combine import add_up, splice
 from yearclass.standardize.entry import READING_COLUMNS, UNIT_COLUMNS, Entry, make_entry
+from yearclass.standardize.years import LIMITS, apply_own_years, set_aside_unusable
 
 Sheet = Mapping[str, Mapping[str, Any]]
 # Columns of the stock table that are ours to fill. A user's own is carried as `sheet_NAME`.
-COMPUTED = frozenset(
-    ("source", "origin", "lag", "pairs", "dropped", "excluded", "flags", "selected", "simulated")
-) | {f"{column}_stated" for column in UNIT_COLUMNS.values()}
+COMPUTED = {
+    *("source", "origin", "lag", "pairs", "dropped", "excluded", "flags", "selected", "simulated"),
+    *("pairs_used", "population", "entry_rank"),
+    *(f"{column}_stated" for column in UNIT_COLUMNS.values()),
+}
+# A reader's doubt is settled once the sheet states one of these columns.
+SETTLED_BY = {
+    "lag_disagrees": ("recruit_age", "recruit_year"),
+    "unit_disagrees": tuple(UNIT_COLUMNS.values()),
+}
 
 
 @dataclass(frozen=True)
 class Catalogue:
     entries: dict[str, Entry]  # one for each id
-    set_aside: list[Entry]  # the other copies of those ids, which the lag check still uses
+    passed_over: list[Entry]  # the other copies of those ids, which the lag check still uses
     unmatched: list[str]  # stock-sheet rows that name no stock
 
 
@@ -36,14 +44,20 @@ def make_catalogue(
         for source, stock in by_source.items():
             is_kept = kept.get(name) == source
             options = settings.sources.get(source)
+            row = {**(sheet.get(name, {}) if is_kept else {}), **sheet.get(f"{source}:{name}", {})}
             stated = [
                 ("defaults", options.defaults if options else {}),
                 ("source", stock.fields),
-                ("stock sheet", sheet.get(name, {}) if is_kept else {}),
-                ("stock sheet", sheet.get(f"{source}:{name}", {})),
+                ("stock sheet", row),
             ]
             entry = make_entry(stock, source, _overlay(stated))
             entry.prefix = options.prefix if options else ""
+            for doubt, columns in SETTLED_BY.items():
+                if any(column in row for column in columns):
+                    entry.notes.pop(doubt, None)
+                    entry.flags.discard(doubt)
+            set_aside_unusable(entry, stock, options.keep if options else ())
+            apply_own_years(entry)
             by_label[entry.label] = entry
             if is_kept:
                 entries[name] = entry
@@ -189,4 +203,7 @@ class _Derivation:
                 "stocks that are already converted. Set it in their rows instead."
             )
         described = {column: value for column, value in row.items() if column not in reading}
+        for column in LIMITS:
+            whole.fields.pop(column, None)
         whole.fields.update(_overlay([("stock sheet", described)]))
+        apply_own_years(whole)

@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 
+from yearclass.database import MODEL_RECRUITS
 from yearclass.errors import InputError
 from yearclass.standardize.entry import EMPTY, UNIT_COLUMNS, Entry, Series
 
@@ -52,6 +53,11 @@ def splice(stock: str, older: Entry, newer: Entry, rescale: bool) -> Entry:
             np.concatenate([old.years[early], new.years]),
             np.concatenate([old.values[early] * factor, new.values]),
         )
+    recruits = newer.series["recruits"]
+    join = recruits.years[0] if recruits else np.inf
+    result.set_aside = {year: why for year, why in older.set_aside.items() if year < join}
+    result.set_aside |= {year: why for year, why in newer.set_aside.items() if year >= join}
+    result.detected = np.concatenate([older.detected[older.detected < join], newer.detected])
     result.flags.add("spliced")
     return _finished(result)
 
@@ -82,6 +88,12 @@ def add_up(stock: str, parts: Sequence[Entry]) -> Entry:
         result.dropped[f"incomplete_sum_{name}"] += len(anywhere) - len(years)
     if not any(result.series.values()):
         raise InputError(f"{key}: there is no year in which every component has a value to add.")
+    for part in parts:
+        result.set_aside |= {y: why for y, why in part.set_aside.items() if why != MODEL_RECRUITS}
+    for part in parts:
+        result.set_aside = part.set_aside | result.set_aside
+    detected = np.concatenate([part.detected for part in parts])
+    result.detected = np.intersect1d(detected, result.series["recruits"].years)
     result.flags.add("summed")
     return _finished(result)
 
@@ -99,6 +111,7 @@ def _derived(stock: str, key: str, parts: Sequence[Entry], origin: str) -> Entry
         {},
         {},
         flags={flag for part in parts for flag in part.flags if flag not in part.problems},
+        notes={check: detail for part in parts for check, detail in part.notes.items()},
         dropped=sum((part.dropped for part in parts), Counter()),
     )
 

@@ -1,7 +1,7 @@
 """One stock put into base units, with its recruits under their year class."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,10 +37,17 @@ class Series:
         return self.values[mine], other.values[theirs]
 
     def on(self, years: Integers) -> Floats:
-        """The values, with NaN between, on ascending years that include all of this series'."""
-        values = np.full(len(years), np.nan)
-        values[np.searchsorted(years, self.years)] = self.values
-        return values
+        """The values in these years, with NaN where there is none."""
+        if not self:
+            return np.full(len(years), np.nan)
+        rows = np.minimum(np.searchsorted(self.years, years), len(self) - 1)
+        return np.where(self.years[rows] == years, self.values[rows], np.nan)
+
+    def without(self, years: Collection[int]) -> "Series":
+        if not years:
+            return self
+        kept = ~np.isin(self.years, list(years))
+        return Series(self.years[kept], self.values[kept])
 
 
 EMPTY = Series(np.empty(0, np.int64), np.empty(0))
@@ -62,6 +69,10 @@ class Entry:
     excluded: str | None = None
     # What could not be done for it: the detail, by reason.
     problems: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)  # rows of `checks`: the detail, by check
+    set_aside: dict[int, str] = field(default_factory=dict)  # the reason, by year class
+    # The year classes that the series itself shows to be a model's, whether set aside or not.
+    detected: Integers = field(default_factory=lambda: EMPTY.years)
 
     @property
     def label(self) -> str:
@@ -71,6 +82,14 @@ class Entry:
     @property
     def pairs(self) -> int:
         return len(self.series["spawners"].shared_with(self.series["recruits"])[0])
+
+    @property
+    def recruits_in_use(self) -> Series:
+        return self.series["recruits"].without(self.set_aside)
+
+    @property
+    def pairs_used(self) -> int:
+        return len(self.series["spawners"].shared_with(self.recruits_in_use)[0])
 
     def unit(self, series: str) -> str:
         return self.fields[UNIT_COLUMNS[series]]
@@ -88,6 +107,7 @@ def make_entry(stock: Stock, source: str, fields: Mapping[str, Any]) -> Entry:
     entry = Entry(stock.id, source, stock.origin, {}, dict(fields), biology=stock.biology)
     entry.flags.update(stock.flags)
     entry.dropped.update(stock.dropped)
+    entry.notes.update(stock.notes)
     for name in UNIT_COLUMNS:
         _convert(entry, name, stock.years, getattr(stock, name))
     if str(fields.get("spr_source")).startswith(_RATIO_OF_SERIES) and "spr_f0" in stock.fields:
@@ -97,6 +117,9 @@ def make_entry(stock: Stock, source: str, fields: Mapping[str, Any]) -> Entry:
     if not any(entry.series.values()):
         entry.report("no_data", "It has no positive spawners, recruits or biomass.")
         entry.excluded = "no_data"
+    if "seasons_as_years" in entry.notes:
+        entry.report("seasons_as_years", entry.notes.pop("seasons_as_years"))
+        entry.excluded = "seasons_as_years"
     return entry
 
 

@@ -27,6 +27,12 @@ STOCKS = Schema(
         number("latitude", "Degrees north."),
         number("longitude", "Degrees east."),
         integer("pairs", "Year classes that have both spawners and recruits."),
+        integer("pairs_used", "Those of them that are not set aside."),
+        text("recruit_basis", "`observed` for counts and surveys, `model` for an assessment."),
+        integer("first_year", "The first year class to use, if the stock sheet gives one."),
+        integer("last_year", "The last year class to use, if the stock sheet gives one."),
+        text("population", "The preferred entry for this population: its own id if it is alone."),
+        integer("entry_rank", "Its place among the population's entries. 1 is preferred."),
         text("dropped", "Counts of what was left out, as `reason=count`, separated by `;`."),
         text("excluded", "Why no analysis uses this stock. Missing if it is usable."),
         FLAGS,
@@ -37,7 +43,7 @@ STOCKS = Schema(
 
 SERIES = Schema(
     "series",
-    "One row per stock and year. Zero and negative values are set aside as missing.",
+    "One row per stock and year. Zero and negative values are missing.",
     (
         STOCK,
         integer("year", "The year class: the year in which these spawners spawned these recruits."),
@@ -46,6 +52,11 @@ SERIES = Schema(
         number("biomass", "Total biomass, in the stock's `biomass_unit`."),
         number("spawners_std", "Spawners per km2, or spawners where there is no area."),
         number("recruits_std", "Recruits x SPR, on the same scale. Missing without an SPR."),
+        text(
+            "set_aside",
+            "Why the analyses leave this year class out: `model_recruits`, `years`, or a reason "
+            "that its file gives. Missing if they use it.",
+        ),
     ),
     key=("stock", "year"),
 )

@@ -13,7 +13,7 @@ def section(folder, stocks, **keys):
     return describe(Results(folder))
 
 
-def test_it_warns_of_duplicates_until_they_are_excluded(tmp_path):
+def test_it_counts_stocks_and_populations(tmp_path):
     stocks = [
         stock("a", *wandering(1), spr_f0=2.0),
         stock("b", *wandering(1)),
@@ -21,12 +21,24 @@ def test_it_warns_of_duplicates_until_they_are_excluded(tmp_path):
     ]
     found = section(tmp_path, stocks)
     assert "3 stocks from 1 source: 2 usable" in found.findings[0]
-    assert "seems to duplicate" in " ".join(found.caveats)
+    assert "seem to be 1 population" in found.findings[1]
     tables = {display.caption: display.frame.to_numpy().tolist() for display in found.displays}
     assert tables["Populations entered more than once"] == [["a", "b"]]
     assert ["nonpositive_spawners", 1, 1] in tables["Values and rows left out in reading"]
-    excluded = section(tmp_path, stocks, exclude_flagged=["shorter_duplicate"])
-    assert "seems to duplicate" not in " ".join(excluded.caveats)
+    assert len(section(tmp_path, stocks, exclude_flagged=["shorter_duplicate"]).findings) == 1
+
+
+def test_model_made_years_are_a_caveat_only_while_they_are_used(tmp_path):
+    spawners, recruits = wandering(1)
+    recruits[:10] = 1234
+    stocks = [stock("a", spawners, recruits)]
+    found = section(tmp_path, stocks, years=[2000, 2037])
+    assert "Of 40 year classes" in found.findings[1]
+    assert "leave out 12 (30%): 10 in 1 stock seem to come from" in found.findings[1]
+    assert not found.caveats
+    kept = section(tmp_path, stocks, source_keep=["model_recruits"])
+    assert len(kept.findings) == 1
+    assert "1 stock with a run of identical recruitments" in kept.caveats[0]
 
 
 def test_a_database_with_nothing_to_remark_on(tmp_path):

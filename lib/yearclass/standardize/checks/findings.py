@@ -16,11 +16,11 @@ class Finding(NamedTuple):
 MEANINGS = {
     "duplicate": (
         "entered more than once",
-        "Select one of each, or splice them.",
+        "A pool counts each population once. The stock sheet's same_as corrects a match.",
     ),
     "shorter_duplicate": (
-        "with a duplicate that has more year classes",
-        "`exclude_flagged: [shorter_duplicate]` keeps the longest of each.",
+        "with a duplicate that is sounder, more recent or longer",
+        "They are fitted, and left out of pools.",
     ),
     "lag_disagrees": (
         "whose lag disagrees with another entry for the same population",
@@ -28,11 +28,15 @@ MEANINGS = {
     ),
     "constant_recruitment": (
         "with a run of identical recruitments",
-        "These are assumed, not estimated: cut those years, or exclude the stock.",
+        "These are assumed, not estimated, and by default are set aside.",
     ),
     "modelled_recruitment": (
         "with a run of recruitments that lie on a smooth curve",
-        "These are likely the assessment's own curve: cut those years, or exclude the stock.",
+        "These are likely the assessment's own curve, and by default are set aside.",
+    ),
+    "unit_disagrees": (
+        "whose unit disagrees with the assessments that it replaced",
+        "Find which is right, and set the unit in the stock sheet.",
     ),
     "implausible_unit": (
         "with values that are implausible in the units stated",

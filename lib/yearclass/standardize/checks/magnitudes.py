@@ -28,11 +28,17 @@ def implausible_units(entries: Iterable[Entry]) -> Iterator[Finding]:
             yield Finding(entry.id, "implausible_unit", None, " ".join(seen))
 
 
+def replacement(entry: Entry) -> float:
+    """The typical recruits x SPR / spawners, or NaN."""
+    ratio = _typical(entry.series["recruits"], entry.series["spawners"])
+    return (recruit_multiplier(entry) or np.nan) * ratio
+
+
 def _measures(entry: Entry) -> Iterator[tuple[str, float, tuple[float, float]]]:
     spawners, recruits = entry.series["spawners"], entry.series["recruits"]
     weighed = [name for name in ("spawners", "biomass") if entry.unit(name) == "t"]
-    if multiplier := recruit_multiplier(entry):
-        yield "Recruits x SPR / spawners", multiplier * _typical(recruits, spawners), REPLACEMENT
+    if recruit_multiplier(entry):
+        yield "Recruits x SPR / spawners", replacement(entry), REPLACEMENT
     elif "spawners" in weighed and entry.unit("recruits") == "individuals":
         yield "Kg of spawners per recruit", 1000 * _typical(spawners, recruits), KG_PER_RECRUIT
     for name in weighed:

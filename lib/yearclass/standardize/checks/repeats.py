@@ -1,7 +1,7 @@
 """The same population entered twice, and entries for one population whose lags disagree."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.likeness import BEST_MATCHES, SHIFTS, Likeness, Panel
@@ -41,6 +41,9 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
         if (evidence or (i, j) in one_id) and (best := _better_shift(likeness)) is not None:
             for entry, other, sign in ((first, second, -1), (second, first, 1)):
                 if id(entry) in in_use:
+                    # The usual slip: recruits left in the year in which they reached their age.
+                    if 0 < sign * SHIFTS[best] == entry.fields.get("recruit_age"):
+                        entry.flags.add("recruits_filed_late")
                     name = other.id if id(other) in in_use else other.label
                     detail = _lag_detail(likeness, best, sign * int(SHIFTS[best]), other)
                     yield Finding(entry.id, "lag_disagrees", name, detail)
@@ -107,28 +110,3 @@ def _lag_detail(pair: Likeness, best: int, later: int, other: Entry) -> str:
         f"correlate at {pair.recruit_r[best]:.2f} once moved, and {pair.recruit_r[_UNSHIFTED]:.2f} "
         "as they are."
     )
-
-
-def shorter_duplicates(
-    usable: Sequence[Entry], findings: Sequence[Finding], barred: Collection[str]
-) -> Iterator[Finding]:
-    """In each linked group of duplicates, all but the one with the most year classes.
-
-    A stock that one of the `barred` checks will exclude cannot stand for its group.
-    """
-    copies: dict[str, list[str]] = defaultdict(list)
-    for finding in findings:
-        if finding.check == "duplicate":
-            copies[finding.stock].append(str(finding.other))
-    unfit = {finding.stock for finding in findings if finding.check in barred}
-    lengths = {entry.id: entry.pairs for entry in usable if entry.id in copies}
-    seen: set[str] = set()
-    for kept in sorted(lengths, key=lambda name: (name in unfit, -lengths[name], name)):
-        waiting = [] if kept in seen else [kept]
-        seen.add(kept)
-        while waiting:
-            for name in set(copies[waiting.pop()]) - seen:
-                seen.add(name)
-                waiting.append(name)
-                detail = f"It has {lengths[name]} year classes, and {kept} has {lengths[kept]}."
-                yield Finding(name, "shorter_duplicate", kept, detail)

@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.magnitudes import implausible_units
+from yearclass.standardize.checks.populations import rank_entries
 from yearclass.standardize.checks.recruitment import assumed_recruitment
-from yearclass.standardize.checks.repeats import repeated_populations, shorter_duplicates
+from yearclass.standardize.checks.repeats import repeated_populations
 from yearclass.standardize.entry import Entry
 
 
@@ -19,5 +20,8 @@ def run_checks(
         *implausible_units(usable),
         *repeated_populations(usable, everything),
     ]
-    findings += list(shorter_duplicates(usable, findings, barred))
+    findings += [
+        Finding(e.id, check, None, note) for e in usable for check, note in e.notes.items()
+    ]
+    findings += list(rank_entries(usable, findings, barred))
     return sorted(findings, key=lambda finding: (finding.stock, finding.check, finding.other or ""))
