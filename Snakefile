@@ -4,18 +4,13 @@
 
 
 include: "rules/common.smk"
+include: "rules/preflight.smk"
 include: "rules/database.smk"
-include: "rules/curves.smk"
-include: "rules/variability.smk"
-include: "rules/productivity.smk"
-include: "rules/covariation.smk"
+include: "rules/stock_by_stock.smk"
+include: "rules/study_by_study.smk"
 include: "rules/interactions.smk"
-include: "rules/reproductive_rate.smk"
-include: "rules/comparisons.smk"
-include: "rules/convexity.smk"
-include: "rules/survival.smk"
-include: "rules/forecast.smk"
-include: "rules/hatching.smk"
+include: "rules/from_results.smk"
+include: "rules/simulations.smk"
 include: "rules/publish.smk"
 
 

@@ -3,11 +3,14 @@
 import sys
 from pathlib import Path
 
+from yearclass.analyses.catalog import ANALYSES, declared, schemas_of, shaped
 from yearclass.home import resource
-from yearclass.tables.catalog import schemas_of
+from yearclass.tables import core
+from yearclass.workflow.hands import dealing
 from yearclass.workflow.startup import begin
 
 plan, folder = begin(workflow)
+DEALING = dealing(plan.config)
 
 ENVIRONMENT = str(resource("environment.yaml"))
 
@@ -33,14 +36,15 @@ def ready(wildcards):
 
 
 def dealt(analysis):
-    """The input `stocks` of a batch job, or of a study whose settings are a StockAnalysis.
+    """The input `stocks` of a batch job or a study. It is empty for a study that reads no stocks.
 
     The job reruns only if one of those stocks, or a partner that one of them names, has changed.
     """
 
     def stocks(wildcards):
         checkpoints.deal_stocks.get()
-        return ancient(plan.cached(f"stocks/{plan.hand(analysis, wildcards)}"))
+        hand = plan.hand(analysis, wildcards)
+        return ancient(plan.cached(f"stocks/{hand}")) if hand in DEALING.hands else []
 
     return stocks
 

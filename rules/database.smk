@@ -1,12 +1,11 @@
 # Sources are read, put on one scale, and dealt out to the jobs that fit them.
 
 from yearclass.names import file_stem
-from yearclass.workflow.hands import dealing
 
 SOURCES = {file_stem(name): name for name in plan.config.sources}
 # The input `stocks` of a job that needs every stock.
 DATABASE = [plan.cached("database")] if SOURCES else []
-DEALING = dealing(plan.config)
+CORE = plan.parquet(core.TABLES) if SOURCES else []
 
 
 rule ingest_source:
@@ -51,7 +50,7 @@ rule publish_database:
     input:
         stocks=DATABASE,
     output:
-        plan.table_files(schemas_of("core")),
+        plan.table_files(core.TABLES),
     log:
         plan.logged("publish_database"),
     localrule: True
@@ -68,6 +67,7 @@ rule publish_database:
 checkpoint deal_stocks:
     input:
         epoch=str(folder.epoch),
+        preflights=PREFLIGHTS,
         stocks=DATABASE,
     output:
         manifest=plan.manifest,

@@ -1,3 +1,5 @@
+# Each model of an interactions study is a job, and one more job reviews them.
+
 INTERACTIONS = plan.studies("interactions")
 
 
@@ -46,7 +48,6 @@ rule review_interactions:
         "../scripts/review_interactions.py"
 
 
-PARTS["interactions"] = expand(rules.review_interactions.output, study=INTERACTIONS)
 for study in INTERACTIONS:
     EXTRAS += expand(
         rules.fit_interaction_model.output.draws,

@@ -2,13 +2,15 @@
 
 from itertools import chain
 
-from yearclass.tables.catalog import STOCK_ANALYSES, part_name
-from yearclass.tables.core import EXCLUSIONS
+from yearclass.analyses.catalog import part_name
+from yearclass.config.base import StockAnalysis
+from yearclass.tables.findings import FINDINGS
 
-TABLES = plan.published("core", *plan.analyses)
+TABLES = CORE + plan.published(*plan.analyses)
 FIGURES = [plan.result(f"figures/{analysis}") for analysis in plan.analyses]
 
 for analysis in plan.analyses:
+    of_stocks = issubclass(declared(analysis).settings, StockAnalysis)
 
     rule:
         name:
@@ -24,7 +26,7 @@ for analysis in plan.analyses:
         conda:
             ENVIRONMENT
         params:
-            spec=plan.part_spec("publish_analysis", "tables", analysis),
+            spec=plan.table_spec("publish_analysis", [analysis]),
         script:
             "../scripts/publish_analysis.py"
 
@@ -32,9 +34,7 @@ for analysis in plan.analyses:
         name:
             f"draw_{analysis}"
         input:
-            tables=plan.published(
-                analysis, *(["core"] if analysis in STOCK_ANALYSES else [])
-            ),
+            tables=plan.published(analysis) + (CORE if of_stocks else []),
             ready=ready,
         output:
             report(
@@ -51,14 +51,14 @@ for analysis in plan.analyses:
             mem_mb=megabytes(800),
             runtime=minutes(10),
         params:
-            spec=plan.part_spec("draw_analysis", "figures", analysis),
+            spec=plan.table_spec("draw_analysis", [analysis], "figures"),
         script:
             "../scripts/draw_analysis.py"
 
 
 rule draw_fit_sheets:
     input:
-        tables=plan.published("core", "curves", "variability", "productivity"),
+        tables=CORE + plan.published("curves", "variability", "productivity"),
         ready=ready,
     output:
         directory(plan.result("figures/stocks")),
@@ -70,9 +70,7 @@ rule draw_fit_sheets:
         mem_mb=megabytes(800),
         runtime=minutes(10 + len(plan.config.fit_sheets) // 10),
     params:
-        spec=lambda wildcards: plan.params(
-            "draw_fit_sheets", stocks=plan.config.fit_sheets, simulated=plan.simulated
-        ),
+        spec=plan.table_spec("draw_fit_sheets", stocks=plan.config.fit_sheets),
     script:
         "../scripts/draw_fit_sheets.py"
 
@@ -86,23 +84,38 @@ rule publish_exclusions:
         ],
         ready=ready,
     output:
-        plan.table_files([EXCLUSIONS]),
+        plan.table_files([core.EXCLUSIONS]),
     log:
         plan.logged("publish_exclusions"),
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        spec=lambda wildcards: plan.params(
-            "publish_exclusions", simulated=plan.simulated
-        ),
+        spec=plan.table_spec("publish_exclusions"),
     script:
         "../scripts/publish_exclusions.py"
 
 
+rule publish_findings:
+    input:
+        tables=TABLES,
+        ready=ready,
+    output:
+        plan.table_files([FINDINGS]),
+    log:
+        plan.logged("publish_findings"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        spec=plan.table_spec("publish_findings", plan.analyses, "findings"),
+    script:
+        "../scripts/publish_findings.py"
+
+
 rule write_report:
     input:
-        tables=[*TABLES, plan.result("tables/exclusions.parquet")],
+        tables=TABLES + plan.parquet([core.EXCLUSIONS, FINDINGS]),
         figures=FIGURES,
         ready=ready,
     output:
@@ -120,7 +133,8 @@ rule write_report:
         spec=lambda wildcards: plan.params(
             "write_report",
             plan.config,
-            tuple(part_name("report.sections", name) for name in plan.analyses),
+            tuple(part_name(name, "findings") for name in plan.analyses),
+            analyses=list(plan.analyses),
             simulated=plan.simulated,
         ),
     script:
@@ -131,6 +145,7 @@ rule write_report:
 RESULTS = [
     *rules.write_report.output,
     *rules.publish_exclusions.output,
+    *rules.publish_findings.output,
     *(rules.publish_database.output if SOURCES else []),
     *(path for name in plan.analyses for path in plan.table_files(schemas_of(name))),
     *FIGURES,

@@ -1,7 +1,7 @@
 import pandas as pd
 
+from yearclass.analyses.convexity.tables import POWER
 from yearclass.simulate.convexity_power import POWER_SCENARIOS, SIZE_SCENARIOS, rejection_rates
-from yearclass.tables.convexity import POWER
 from yearclass.workflow.job import current_job
 
 with current_job() as job:

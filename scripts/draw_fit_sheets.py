@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from yearclass.figures.fit_sheet import draw_sheet
+from yearclass.analyses.fit_sheet import draw_sheet
 from yearclass.figures.saving import save_plots
 from yearclass.workflow.job import current_job
 

@@ -1,8 +1,8 @@
 from pathlib import Path
 
+from yearclass.analyses.interactions.draws import write_draws
 from yearclass.analyses.interactions.fit import fit_model
-from yearclass.config.interactions import InteractionStudy
-from yearclass.tables.draws import write_draws
+from yearclass.analyses.interactions.settings import InteractionStudy
 from yearclass.workflow.job import current_job
 
 with current_job() as job:

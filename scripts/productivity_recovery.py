@@ -1,5 +1,5 @@
+from yearclass.analyses.productivity.recovery_tables import TABLES
 from yearclass.simulate.productivity import recovery_study
-from yearclass.tables.productivity_recovery import TABLES
 from yearclass.workflow.job import current_job
 
 with current_job() as job:

@@ -4,7 +4,7 @@ from yearclass.tables.core import EXCLUSIONS
 from yearclass.workflow.job import current_job
 
 with current_job() as job:
-    frames = list(job.parts(only="exclusions").values())
+    frames = [job.parts().get("exclusions", pd.DataFrame())]
     if job.input.stocks:
         frames.append(job.database().selected_tables()["exclusions"])
     # Two jobs of one study may leave the same stock out for the same reason.

@@ -1,5 +1,5 @@
 from yearclass.analyses.interactions.review import review_study
-from yearclass.config.interactions import InteractionStudy
+from yearclass.analyses.interactions.settings import InteractionStudy
 from yearclass.workflow.job import current_job
 
 with current_job() as job:

@@ -42,7 +42,7 @@ def test_models_know_no_files_or_config():
 def test_planning_a_run_imports_no_numpy():
     code = """
 import sys, yearclass.workflow.hands, yearclass.workflow.startup
-from yearclass.tables.catalog import ANALYSES, schemas_of
+from yearclass.analyses.catalog import ANALYSES, schemas_of
 for name in ANALYSES:
     schemas_of(name)
 print("numpy" in sys.modules)

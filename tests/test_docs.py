@@ -7,7 +7,7 @@ import yaml
 from support.generated_docs import DOCS, pages
 from support.real_data import ROOT
 from yearclass import api
-from yearclass.config.root import Analyses
+from yearclass.workflow.config import Analyses
 
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 

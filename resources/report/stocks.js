@@ -2,7 +2,7 @@
 "use strict";
 (() => {
   const PAGE = 100;
-  const stocks = JSON.parse(document.getElementById("stock-data").textContent);
+  const { stocks, results } = JSON.parse(document.getElementById("stock-data").textContent);
   const [search, count, more] = ["search", "count", "more"].map((id) => document.getElementById(id));
   const head = document.querySelector("#stock-table thead tr");
   const body = document.querySelector("#stock-table tbody");
@@ -19,7 +19,7 @@
     { key: "species", title: "Species" },
     { key: "source", title: "Source" },
     { key: "pairs", title: "Pairs", numeric: true },
-    { key: "eta1", title: "Ricker η₁", numeric: true },
+    ...results.map((title, number) => ({ key: `result${number}`, title, numeric: true })),
     { key: "flags", title: "Flags" },
     { key: "leftOut", title: "Left out of" },
   ].filter(({ key }) => stocks.some((stock) => (stock[key] ?? "") !== ""));

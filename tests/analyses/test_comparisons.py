@@ -7,11 +7,12 @@ import pytest
 from pytest import approx
 
 from support.ricker_stocks import publish
-from yearclass.analyses.comparisons import compare, holm
-from yearclass.config.comparisons import ComparisonsSettings
-from yearclass.figures.comparisons import draw
+from yearclass.analyses.catalog import responses
+from yearclass.analyses.comparisons.figures import draw
+from yearclass.analyses.comparisons.findings import describe, find
+from yearclass.analyses.comparisons.pool import holm, pool_results
+from yearclass.analyses.comparisons.settings import ComparisonsSettings
 from yearclass.pooling.meta_regression import compare_groups, meta_regress
-from yearclass.report.sections.comparisons import describe
 
 REFERENCE = Path(__file__).parents[1] / "reference/metafor/expected.json"
 METAFOR = json.loads(REFERENCE.read_text())["heterogeneous"]
@@ -39,7 +40,7 @@ def compared(tmp_path):
     rates.loc[39, "status"] = "failed"
     results = publish(tmp_path, "reproductive_rate", {"reproductive_rate_stocks": rates})
     return lambda **keys: publish(
-        tmp_path, "comparisons", compare(results, ComparisonsSettings(**keys))
+        tmp_path, "comparisons", pool_results(results, responses(), ComparisonsSettings(**keys))
     )
 
 
@@ -67,7 +68,9 @@ def test_trends_whose_errors_are_too_wide_show_no_false_difference(tmp_path):
     trend = rng.normal(0, se * np.where(se < 0.5, 0.9, 0.3))
     trends = pd.DataFrame({"stock": ids, "trend": trend, "trend_se": se, "status": "ok"})
     results = publish(tmp_path, "productivity", {"productivity_trends": trends})
-    found = compare(results, ComparisonsSettings(by=list(columns)))["comparison_tests"]["p"]
+    found = pool_results(results, responses(), ComparisonsSettings(by=list(columns)))[
+        "comparison_tests"
+    ]["p"]
     plain = [compare_groups(trend, se, it, knapp_hartung=True).p for it in columns.values()]
     assert (found < 0.05).mean() <= 0.05
     assert np.mean(np.array(plain) < 0.05) > 0.25
@@ -113,7 +116,7 @@ def test_a_comparison_that_cannot_be_made_is_a_failed_row(compared):
 def test_figures_and_report(compared):
     results = compared(by=["basin", "latitude"])
     assert [plot.name for plot in draw(results)] == ["basin", "latitude"]
-    assert describe(results).findings[0].startswith("Of 6 comparisons")
+    assert len(list(find(results))) == 6
 
 
 def test_holm():

@@ -6,11 +6,11 @@ from pandas.testing import assert_frame_equal
 from pydantic import ValidationError
 
 from support.ricker_stocks import publish
+from yearclass.analyses.convexity.figures import draw
+from yearclass.analyses.convexity.findings import find
+from yearclass.analyses.convexity.settings import ConvexityStudy
 from yearclass.analyses.convexity.study import run_study
-from yearclass.config.convexity import ConvexityStudy
 from yearclass.errors import InputError
-from yearclass.figures.convexity import draw
-from yearclass.report.sections.convexity import describe
 from yearclass.simulate.convexity import simulate_counts, write_demo
 from yearclass.tables.results import Results
 
@@ -133,4 +133,4 @@ def test_figures_and_report(run, tmp_path, table, keys, figures, finding):
     publish(tmp_path, "convexity", run(table, **keys))
     results = Results(tmp_path)
     assert len(list(draw(results))) == figures
-    assert finding in describe(results).findings[0]
+    assert finding in next(find(results)).sentence

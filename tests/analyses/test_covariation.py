@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from support.state_space import coast, database_of, published
-from yearclass.analyses.covariation import fit_study
-from yearclass.config.covariation import CovariationStudy
-from yearclass.figures.covariation import draw
-from yearclass.report.sections.covariation import describe
+from yearclass.analyses.covariation.figures import draw
+from yearclass.analyses.covariation.findings import describe, find
+from yearclass.analyses.covariation.settings import CovariationStudy
+from yearclass.analyses.covariation.study import run_study
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +24,7 @@ def database():
 
 
 def study(database, **keys):
-    return fit_study(database, "<x>", CovariationStudy(starts=3, **keys), seed=1)
+    return run_study("<x>", CovariationStudy(starts=3, **keys), 1, database)
 
 
 def test_troubled_stocks_get_reasons_and_the_rest_run(database, tmp_path):
@@ -48,7 +48,7 @@ def test_troubled_stocks_get_reasons_and_the_rest_run(database, tmp_path):
     assert len(states) == fits["n"][0]
     assert states["log_alpha"].to_numpy() == pytest.approx(states["own_log_alpha"], abs=1e-3)
     assert len(list(draw(results))) == 2
-    assert "5 stocks of <x>" in describe(results).findings[0]
+    assert "5 stocks of <x>" in next(find(results)).sentence
 
 
 def test_a_structure_that_fails_leaves_the_others(database, tmp_path):
@@ -72,4 +72,4 @@ def test_a_study_that_cannot_run_says_why(database, tmp_path, keys, reason):
     results = published(tmp_path, "covariation", database, study(database, **keys))
     assert set(results.table("covariation_fits")["flags"]) == {reason}
     assert not list(draw(results))
-    assert reason in describe(results).findings[0]
+    assert reason in next(find(results)).sentence

@@ -3,19 +3,19 @@ import pytest
 from pytest import approx
 
 from support.ricker_stocks import publish, publish_database, ricker_database
-from yearclass.analyses.curves import fit_stocks
+from yearclass.analyses.curves.figures import draw
+from yearclass.analyses.curves.findings import find
+from yearclass.analyses.curves.settings import CurvesSettings
+from yearclass.analyses.curves.stocks import fit_stocks
+from yearclass.analyses.curves.tables import MODEL_NAMES
+from yearclass.analyses.fit_sheet import draw_sheet
+from yearclass.analyses.variability.settings import VariabilitySettings
 from yearclass.analyses.variability.stocks import fit_stocks as fit_variability
-from yearclass.config.curves import CurvesSettings
-from yearclass.config.variability import VariabilitySettings
-from yearclass.figures.curves import draw
-from yearclass.figures.fit_sheet import draw_sheet
 from yearclass.models.curves.forms import MODELS
-from yearclass.report.sections.curves import describe
-from yearclass.tables.curves import MODEL_NAMES
 
 
 def fitted(database, **settings):
-    return fit_stocks(database, CurvesSettings(**settings))
+    return fit_stocks(database, CurvesSettings(**settings), seed=1)
 
 
 def test_every_layer_names_the_same_curves():
@@ -68,7 +68,7 @@ def test_awkward_stocks_are_accounted_for():
 def test_figures_and_report(tmp_path, settings, plots, finding):
     results = publish(tmp_path, "curves", fitted(ricker_database(3), **settings))
     assert len(list(draw(results))) == plots
-    assert describe(results).findings[0].startswith(finding)
+    assert next(find(results)).sentence.startswith(finding)
 
 
 def test_a_fit_sheet_grows_with_the_tables_and_its_fits_pass_through_the_data(tmp_path):

@@ -5,11 +5,11 @@ from pydantic import ValidationError
 from pytest import approx
 
 from support.ricker_stocks import publish
+from yearclass.analyses.forecast.figures import draw
+from yearclass.analyses.forecast.findings import find
+from yearclass.analyses.forecast.settings import ForecastStudy
 from yearclass.analyses.forecast.study import run_study
-from yearclass.config.forecast import ForecastStudy
 from yearclass.errors import InputError
-from yearclass.figures.forecast import draw
-from yearclass.report.sections.forecast import describe
 from yearclass.simulate.forecast import INDEX_EFFECT, PHI, PREDATOR_EFFECT, write_demo
 
 MODEL = {
@@ -160,4 +160,4 @@ def test_settings_that_would_mislead(settings, message):
 def test_figures_and_report(run, table, tmp_path, settings, figures, said):
     results = publish(tmp_path, "forecast", run(table, **settings))
     assert len(list(draw(results))) == figures
-    assert said in describe(results).findings[0]
+    assert said in next(find(results)).sentence

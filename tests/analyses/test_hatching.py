@@ -6,13 +6,13 @@ from pytest import approx
 from support.hatch_tables import as_table
 from support.ricker_stocks import publish
 from yearclass.analyses.hatching.covariates import read_study
+from yearclass.analyses.hatching.figures import draw
+from yearclass.analyses.hatching.findings import describe, find
+from yearclass.analyses.hatching.settings import HatchingStudy
 from yearclass.analyses.hatching.study import run_study
 from yearclass.analyses.outcomes import Outcome
-from yearclass.config.hatching import HatchingStudy
 from yearclass.errors import InputError
-from yearclass.figures.hatching import draw
 from yearclass.numerics.streams import stream
-from yearclass.report.sections.hatching import describe
 from yearclass.simulate.hatching import TRUTH, simulate_hatching, write_demo
 
 
@@ -59,7 +59,7 @@ def test_demo_files_give_back_the_simulated_data(demo):
 
 
 def test_tables_figures_and_report(demo, tmp_path):
-    tables = run_study("$a_1", demo)
+    tables = run_study("$a_1", demo, 1)
     found = tables["hatching_parameters"].set_index("parameter")
     limits = found[["ci_low", "estimate", "ci_high"]]
     assert limits.loc["median_life_days"].to_numpy() == approx(
@@ -75,11 +75,11 @@ def test_tables_figures_and_report(demo, tmp_path):
     assert curve["survival"].item() == approx(1 / (1 + ((1 + psi * phi) * rate * 10) ** shape))
     results = publish(tmp_path, "hatching", tables)
     assert [plot.name for plot in draw(results)] == ["$a_1_fits", "$a_1_effects", "$a_1_survival"]
-    assert "In 1989 it was divided by" in describe(results).findings[0]
+    assert "In 1989 it was divided by" in next(find(results)).sentence
 
 
 def test_outliers_stay_unless_asked(demo):
-    tables = run_study("a", demo.model_copy(update={"drop_outliers": False, "compare": False}))
+    tables = run_study("a", demo.model_copy(update={"drop_outliers": False, "compare": False}), 1)
     assert tables["hatching_days"]["outlier"].sum() == 2
     assert tables["hatching_days"]["used"].all()
     assert "outliers" in tables["hatching_fits"]["flags"].item()
@@ -89,7 +89,9 @@ def test_confounded_survival_is_withheld(tmp_path):
     data = simulate_hatching(stream(1), survey_spread=0).data
     columns = {"year": data.year, "hatch_day": data.hatch_day, "age": data.age}
     pd.DataFrame({**columns, "count": np.exp(data.log_abundance)}).to_csv(tmp_path / "a.csv")
-    results = publish(tmp_path, "hatching", run_study("a", HatchingStudy(path=tmp_path / "a.csv")))
+    results = publish(
+        tmp_path, "hatching", run_study("a", HatchingStudy(path=tmp_path / "a.csv"), 1)
+    )
     assert results.table("hatching_parameters").empty
     assert len(list(draw(results))) == 2
     assert "differ too little" in describe(results).caveats[0]
@@ -97,11 +99,11 @@ def test_confounded_survival_is_withheld(tmp_path):
 
 def test_a_declined_study_leaves_empty_tables(tmp_path):
     (tmp_path / "a.csv").write_text("date,length\n1989-05-27,4\n")
-    tables = run_study("a", HatchingStudy(path=tmp_path / "a.csv"))
+    tables = run_study("a", HatchingStudy(path=tmp_path / "a.csv"), 1)
     assert tables["exclusions"]["reason"].tolist() == ["missing_column"]
     results = publish(tmp_path, "hatching", tables)
     assert not list(draw(results))
-    assert describe(results).findings == ["No hatch-date model could be fitted."]
+    assert [it.sentence for it in find(results)] == ["No hatch-date model could be fitted."]
 
 
 @pytest.mark.parametrize(

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from support.state_space import coast, database_of, published
+from yearclass.analyses.productivity.figures import draw
+from yearclass.analyses.productivity.findings import find
 from yearclass.analyses.productivity.pool import pool_stocks
+from yearclass.analyses.productivity.settings import ProductivitySettings
 from yearclass.analyses.productivity.stocks import fit_stocks
-from yearclass.config.productivity import ProductivitySettings
-from yearclass.figures.productivity import draw
-from yearclass.report.sections.productivity import describe
 
 SETTINGS = ProductivitySettings(trends_by=["latitude", "sea"], forecast_years=4)
 
@@ -97,7 +97,7 @@ def test_tables_figures_and_report(database, tables, tmp_path):
     }
     assert "(no value)" in set(results.table("productivity_groups")["group"])
     assert len(list(draw(results))) == 6
-    assert "below their long-term productivity" in describe(results).findings[1]
+    assert "below their long-term productivity" in list(find(results))[1].sentence
 
 
 @pytest.mark.parametrize(
@@ -110,4 +110,4 @@ def test_one_stock_or_none(database, tmp_path, stocks, figures):
     results = published(tmp_path, "productivity", database, tables, pooled)
     assert results.table("productivity_pooled").empty
     assert len(list(draw(results))) >= figures
-    assert len(describe(results).findings) == 1
+    assert len(list(find(results))) == 1

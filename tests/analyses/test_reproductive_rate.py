@@ -4,15 +4,15 @@ from pytest import approx
 
 from support import ricker_stocks
 from support.ricker_stocks import publish, ricker_database
-from yearclass.analyses.reproductive_rate import pool_rates
-from yearclass.config.reproductive_rate import ReproductiveRateSettings
-from yearclass.figures.reproductive_rate import draw
+from yearclass.analyses.reproductive_rate.figures import draw
+from yearclass.analyses.reproductive_rate.findings import find
+from yearclass.analyses.reproductive_rate.pool import pool_stocks
+from yearclass.analyses.reproductive_rate.settings import ReproductiveRateSettings
 from yearclass.models.steepness_prior import steepness_moments
-from yearclass.report.sections.reproductive_rate import describe
 
 
 def pooled(database, **settings):
-    return pool_rates(database, ReproductiveRateSettings(**settings))
+    return pool_stocks({}, database, ReproductiveRateSettings(**settings), seed=1)
 
 
 def test_it_recovers_the_truth():
@@ -83,7 +83,7 @@ def test_figures_and_report(tmp_path, count, min_pairs, plots, finding):
     tables = pooled(ricker_database(count), min_pairs=min_pairs)
     results = publish(tmp_path, "reproductive_rate", tables)
     assert len(list(draw(results))) == plots
-    assert describe(results).findings[0].startswith(finding)
+    assert next(find(results)).sentence.startswith(finding)
 
 
 @pytest.mark.study

@@ -6,11 +6,11 @@ from pandas.testing import assert_frame_equal
 from pydantic import ValidationError
 
 from support.ricker_stocks import publish, ricker_database
+from yearclass.analyses.survival.figures import draw
+from yearclass.analyses.survival.findings import find
+from yearclass.analyses.survival.settings import SurvivalStudy
 from yearclass.analyses.survival.study import run_study
-from yearclass.config.survival import SurvivalStudy
 from yearclass.errors import InputError
-from yearclass.figures.survival import draw
-from yearclass.report.sections.survival import describe
 from yearclass.simulate.survival import simulate_year_classes, write_demo
 from yearclass.tables.results import Results
 
@@ -88,7 +88,7 @@ def test_named_reasons(run, tmp_path, table, keys, reason, fitted):
     publish(tmp_path, "survival", tables)
     assert set(tables["exclusions"]["reason"]) == {reason}
     assert (Results(tmp_path).table("survival_fits")["status"] == "ok").sum() == fitted
-    assert ("No model" in describe(Results(tmp_path)).findings[0]) == (not fitted)
+    assert ("No model" in next(find(Results(tmp_path))).sentence) == (not fitted)
     assert bool(list(draw(Results(tmp_path)))) == bool(fitted)
 
 
@@ -122,7 +122,7 @@ def test_the_demo_finds_its_threshold(run, tmp_path):
     keys = {"threshold": ["sst", "wind"], "later_stages": LATER, "genuine_cv": True}
     publish(tmp_path, "survival", run(pd.read_csv(tmp_path / "stages.csv"), **keys))
     results = Results(tmp_path)
-    finding = describe(results).findings[0]
+    finding = next(find(results)).sentence
     assert "the threshold model predicts" in finding
     assert "wind exceeds" in finding
     assert len(list(draw(results))) == 6

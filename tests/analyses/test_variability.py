@@ -6,22 +6,23 @@ import pytest
 
 from support.real_data import database_from
 from support.variable_stocks import simulate_stock
+from yearclass.analyses.running import analyse
 from yearclass.analyses.variability import pool
+from yearclass.analyses.variability.figures import draw
+from yearclass.analyses.variability.findings import describe, find
 from yearclass.analyses.variability.pool import pool_stocks
+from yearclass.analyses.variability.settings import VariabilitySettings
 from yearclass.analyses.variability.stocks import fit_stocks
-from yearclass.config.variability import VariabilitySettings
+from yearclass.analyses.variability.tables import TABLES
 from yearclass.database import Database
 from yearclass.errors import Declined
-from yearclass.figures.variability import draw
 from yearclass.numerics.streams import stream
 from yearclass.pooling.random_effects import pool_random_effects
-from yearclass.report.sections.variability import describe
 from yearclass.simulate.database import write_database
 from yearclass.tables.bundles import read_bundles, write_bundle
 from yearclass.tables.core import EXCLUSIONS
 from yearclass.tables.results import Results
 from yearclass.tables.storage import write_table
-from yearclass.tables.variability import TABLES
 
 SCHEMAS = (*TABLES, EXCLUSIONS)
 SETTINGS = VariabilitySettings(null_replicates=20, min_spawner_ratio=2)
@@ -46,7 +47,10 @@ def run(stocks, folder, batches=(None,), settings=SETTINGS):
     for bundle, batch in zip(bundles, batches, strict=True):
         narrowed = settings.model_copy(update={"stocks": batch})
         write_bundle(bundle, fit_stocks(stocks, narrowed, seed=1), SCHEMAS)
-    tables = pool_stocks(read_bundles(bundles), settings)
+    parts = read_bundles(bundles)
+    pooled = pool_stocks(parts, stocks, settings, seed=1)
+    tables = parts | pooled
+    tables["exclusions"] = pd.concat([parts["exclusions"], pooled.get("exclusions")])
     for schema in SCHEMAS:
         write_table(tables.get(schema.name, pd.DataFrame()), schema, folder / "tables", False)
     return Results(folder)
@@ -113,7 +117,9 @@ def test_figures_and_findings(results):
     assert [plot.name for plot in plots] == ["species", "funnel", "predicted", "null", "theory"]
     plots[0].figure.savefig(io.BytesIO(), dpi=30)
     section = describe(results)
-    assert section.findings[0].startswith("Survival is more variable when spawners are few")
+    assert next(find(results)).sentence.startswith(
+        "Survival is more variable when spawners are few"
+    )
     assert any("1 stock with no species" in caveat for caveat in section.caveats)
 
 
@@ -128,7 +134,7 @@ def test_figures_and_findings(results):
 def test_tiny_databases_still_reach_the_report(tmp_path, species, years, figures, opening):
     results = run(database(species, years=years), tmp_path)
     assert len(list(draw(results))) == figures
-    assert describe(results).findings[0].startswith(opening)
+    assert next(find(results)).sentence.startswith(opening)
     assert ("too_few_pairs" in set(results.table("exclusions")["reason"])) == (years == 10)
 
 
@@ -148,7 +154,7 @@ def test_the_demo_truth_is_recovered(tmp_path):
 def test_the_null_test_has_its_stated_size():
     settings = VariabilitySettings(null_replicates=39, min_spawner_ratio=1)
     null = pd.concat(
-        pool_stocks(fit_stocks(database([None] * 10, 0.0, 20, seed), settings, seed), settings)[
+        analyse("variability", settings, seed, database([None] * 10, 0.0, 20, seed))[
             "variability_null"
         ]
         for seed in range(300)

@@ -4,8 +4,8 @@ from functools import partial
 
 from benchmarks.harness import Measurement, cpu_seconds
 from support.ricker_stocks import ricker_database
-from yearclass.analyses.curves import fit_stocks
-from yearclass.config.curves import CurvesSettings
+from yearclass.analyses.curves.settings import CurvesSettings
+from yearclass.analyses.curves.stocks import fit_stocks
 
 STOCKS = 20
 

@@ -11,8 +11,8 @@ from support.interaction_oracle import run_jags, write_regions
 from support.real_data import SHARED, north_atlantic_database
 from support.simulated_regions import simulate_regions
 from yearclass.analyses.interactions.regions import gather
+from yearclass.analyses.interactions.settings import InteractionStudy
 from yearclass.analyses.outcomes import Outcome
-from yearclass.config.interactions import InteractionStudy
 from yearclass.numerics.convergence import diagnose
 from yearclass.pooling.interactions.sampler import sample_interactions
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.harness import Measurement, cpu_seconds, run_r
 from support.ricker_stocks import ricker_database
-from yearclass.analyses.reproductive_rate import pool_rates
-from yearclass.config.reproductive_rate import ReproductiveRateSettings
+from yearclass.analyses.reproductive_rate.pool import pool_stocks
+from yearclass.analyses.reproductive_rate.settings import ReproductiveRateSettings
 from yearclass.pooling.influence import leave_one_out
 
 
@@ -20,7 +20,7 @@ def estimates(k):
 
 
 def rates(database):
-    return partial(pool_rates, database, ReproductiveRateSettings())
+    return partial(pool_stocks, {}, database, ReproductiveRateSettings(), 1)
 
 
 def measure():

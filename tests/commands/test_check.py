@@ -2,8 +2,8 @@ import pytest
 
 from support.made_stocks import wandering, written
 from yearclass.commands.check import check
-from yearclass.config.root import Config
 from yearclass.errors import InputError
+from yearclass.workflow.config import Config
 
 
 def config(folder, seeds, defaults, **keys):

@@ -1,9 +1,10 @@
 import pandas as pd
 import pytest
 
+from yearclass.analyses.catalog import schemas_of
 from yearclass.cli import main
 from yearclass.commands.diff import diff
-from yearclass.tables.catalog import schemas_of
+from yearclass.tables import core
 from yearclass.tables.core import EXCLUSIONS
 from yearclass.tables.storage import write_table
 
@@ -22,7 +23,7 @@ def store(folder, spr, recruits, estimate, short=()):
         ],
         "exclusions": [{"stock": it, "analysis": "curves", "reason": "short"} for it in short],
     }
-    for schema in (*schemas_of("core"), *schemas_of("variability"), EXCLUSIONS):
+    for schema in (*core.TABLES, *schemas_of("variability"), EXCLUSIONS):
         write_table(pd.DataFrame(rows.get(schema.name)), schema, folder / "tables", False)
     return folder
 

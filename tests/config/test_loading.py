@@ -1,7 +1,7 @@
 import pytest
 
-from yearclass.config.loading import load_config
 from yearclass.errors import InputError
+from yearclass.workflow.config import load_config
 
 SOURCE = "sources: {mine: {format: table, path: data}}\n"
 

@@ -3,12 +3,12 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from support.state_space import LOG_2PI, coast, joint_peer, set_variances, stock_set
+from yearclass.analyses.covariation.tables import STRUCTURE_NAMES
 from yearclass.errors import Declined
 from yearclass.numerics.sphere import great_circle_km
 from yearclass.pooling.covariation.fit import fit_covariation
 from yearclass.pooling.covariation.search import CHI_SQUARED_95, ROUGH, Surface
 from yearclass.pooling.covariation.structures import Decaying, structure_named
-from yearclass.tables.covariation import STRUCTURE_NAMES
 
 
 @pytest.fixture(scope="module")

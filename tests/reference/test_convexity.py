@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from yearclass.analyses.convexity.settings import ConvexityStudy
 from yearclass.analyses.convexity.study import run_study
-from yearclass.config.convexity import ConvexityStudy
 
 
 def test_survey_indices_match_glm(shared, tmp_path):

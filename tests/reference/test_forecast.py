@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from yearclass.analyses.forecast.settings import ForecastStudy
 from yearclass.analyses.forecast.study import run_study
-from yearclass.config.forecast import ForecastStudy
 
 RESPONSES = ["log_age4_3y_later", "log_age2_1y_later"]
 QUICK = {"last_year": 2003, "bootstrap": 0, "hindcast": 0}

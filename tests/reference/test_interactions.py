@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from yearclass.analyses.interactions.fit import fit_model
-from yearclass.config.interactions import InteractionStudy
+from yearclass.analyses.interactions.settings import InteractionStudy
 from yearclass.pooling.interactions.structure import MODELS, PRIORS
 
 KEY = ["study", "model", "prior", "parameter", "stock"]

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from yearclass.analyses.covariation import fit_study
+from yearclass.analyses.covariation.settings import CovariationStudy
+from yearclass.analyses.covariation.study import run_study
+from yearclass.analyses.productivity.settings import ProductivitySettings
 from yearclass.analyses.productivity.stocks import fit_stocks
-from yearclass.config.covariation import CovariationStudy
-from yearclass.config.productivity import ProductivitySettings
 
 AGREEMENT = 1e-3
 
@@ -44,7 +44,7 @@ def test_states_match(shared, cod):
 @pytest.mark.parametrize(("basin", "loglik"), [("NW", -93.146), ("NE", -264.038)])
 def test_default_settings_reach_the_joint_optimum(shared, north_atlantic, basin, loglik):
     settings = CovariationStudy(stocks={"basin": basin}, structures=["unstructured"])
-    tables = fit_study(north_atlantic, basin, settings, seed=1)
+    tables = run_study(basin, settings, 1, north_atlantic)
     assert round(tables["covariation_fits"]["loglik"].item(), 3) >= loglik
     reference = pd.read_csv(shared / "reference/covariation_correlations.csv")
     both = tables["covariation_correlations"].merge(reference, on=["stock_a", "stock_b"])

@@ -13,7 +13,7 @@ from yearclass.standardize.spr import spr_from_biology
 
 @pytest.fixture(scope="module")
 def everything(shared):
-    text = (ROOT / "config/examples/all_sources.yaml").read_text()
+    text = (ROOT / "tests/configs/all_sources.yaml").read_text()
     keys = yaml.safe_load(text.replace("../../../shared", str(shared)))
     return database_from(**{key: keys[key] for key in keys.keys() & DatabaseSettings.model_fields})
 

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from yearclass.analyses.survival.settings import SurvivalStudy
 from yearclass.analyses.survival.study import run_study
-from yearclass.config.survival import SurvivalStudy
 
 
 @pytest.fixture(scope="module")

@@ -4,16 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from yearclass.analyses.variability.pool import pool_stocks
-from yearclass.analyses.variability.stocks import fit_stocks
-from yearclass.config.variability import VariabilitySettings
+from yearclass.analyses import running
+from yearclass.analyses.variability.settings import VariabilitySettings
 
 POOLED_NUMBERS = ["estimate", "se", "ci_low", "ci_high", "tau2", "tau2_stock", "pi_low", "pi_high"]
 
 
 def analyse(database, **keys):
     settings = VariabilitySettings(**keys)
-    return pool_stocks(fit_stocks(database, settings, seed=1), settings)
+    return running.analyse("variability", settings, 1, database)
 
 
 @pytest.fixture(scope="module")

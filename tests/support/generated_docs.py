@@ -9,13 +9,15 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from yearclass.config.root import Config
-from yearclass.tables.catalog import ANALYSES, schemas_of
-from yearclass.tables.convexity import POWER
-from yearclass.tables.core import EXCLUSIONS
+from yearclass.analyses.catalog import ANALYSES, schemas_of
+from yearclass.analyses.convexity.tables import POWER
+from yearclass.analyses.productivity.recovery_tables import TABLES as RECOVERY
+from yearclass.tables import core
+from yearclass.tables.findings import FINDINGS
+from yearclass.workflow.config import Config
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-NOTICE = "<!-- Written by `make docs` from lib/yearclass/{}. Edit there. -->\n"
+NOTICE = "<!-- Written by `make docs` from the declared {}. Edit there. -->\n"
 PLAIN = {str: "text", int: "integer", float: "number", bool: "true or false", Path: "path"}
 
 CONFIG_HEAD = """\
@@ -100,10 +102,10 @@ def config_lines(model, path):
 
 
 def table_groups():
-    groups = {"The database": (*schemas_of("core"), EXCLUSIONS)}
+    groups = {"The database": (*core.TABLES, core.EXCLUSIONS), "Findings": (FINDINGS,)}
     groups |= {name: schemas_of(name) for name in ANALYSES}
     groups["Simulation studies, in `results/simulations`"] = (
-        *schemas_of("productivity_recovery"),
+        *RECOVERY,
         POWER,
     )
     return groups
@@ -121,7 +123,7 @@ def table_lines():
 def pages():
     config = [line for section in config_sections() for line in config_lines(*section)]
     return {
-        "config.md": NOTICE.format("config") + CONFIG_HEAD + "\n".join(config),
+        "config.md": NOTICE.format("settings") + CONFIG_HEAD + "\n".join(config),
         "tables.md": NOTICE.format("tables") + TABLES_HEAD + "\n".join(table_lines()),
         "config.schema.json": json.dumps(Config.model_json_schema(), indent=1),
     }

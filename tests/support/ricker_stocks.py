@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from yearclass.analyses.catalog import schemas_of
 from yearclass.database import Database
-from yearclass.tables.catalog import schemas_of
+from yearclass.tables import core
 from yearclass.tables.core import EXCLUSIONS
 from yearclass.tables.results import Results
 from yearclass.tables.storage import write_table
@@ -51,7 +52,7 @@ def ricker_database(count=24, seed=0, years=25):
 def publish(folder, analysis, tables):
     """Write an analysis's tables as the workflow would, and open the folder."""
     (folder / "tables").mkdir(parents=True, exist_ok=True)
-    for schema in (*schemas_of(analysis), EXCLUSIONS):
+    for schema in (*(core.TABLES if analysis == "core" else schemas_of(analysis)), EXCLUSIONS):
         write_table(tables.get(schema.name, pd.DataFrame()), schema, folder / "tables", False)
     return Results(folder)
 

@@ -98,7 +98,7 @@ def database_of(series, **columns):
 
 def published(folder, analysis, database, *parts):
     """Write the tables as the workflow does, and open them."""
-    from yearclass.tables.catalog import schemas_of
+    from yearclass.analyses.catalog import schemas_of
     from yearclass.tables.results import Results
     from yearclass.tables.schema import Schema
     from yearclass.tables.storage import write_table

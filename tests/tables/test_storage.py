@@ -4,9 +4,9 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from yearclass.analyses.catalog import ANALYSES, schemas_of
 from yearclass.errors import InputError
 from yearclass.tables.bundles import read_bundles, write_bundle
-from yearclass.tables.catalog import ANALYSES, schemas_of
 from yearclass.tables.results import Results
 from yearclass.tables.schema import STOCK, Schema, integer, number
 from yearclass.tables.storage import VERSION_KEY, read_table_file, write_table

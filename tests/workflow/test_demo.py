@@ -17,7 +17,7 @@ import yaml
 from support.browser import ask
 from support.project import Project
 from support.real_data import ROOT
-from yearclass.tables.catalog import ANALYSES, schemas_of
+from yearclass.analyses.catalog import ANALYSES, schemas_of
 from yearclass.tables.results import Results
 from yearclass.workflow.digests import file_digest
 

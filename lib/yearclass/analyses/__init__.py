@@ -1,1 +1,1 @@
-"""Each analysis, from data and settings to its result tables."""
+"""A folder for each analysis, and beside them what they share."""

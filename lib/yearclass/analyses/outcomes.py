@@ -15,6 +15,7 @@ from yearclass.errors import Declined
 
 Row = Mapping[str, Any]
 Tables = dict[str, pd.DataFrame]
+Parts = Mapping[str, pd.DataFrame]  # the tables of all the batches, joined
 
 
 class Outcome:

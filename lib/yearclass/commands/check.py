@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from yearclass.config.root import Config
 from yearclass.database import Database, matches
 from yearclass.files.tabular import read_table
 from yearclass.phrases import counted
@@ -14,6 +13,7 @@ from yearclass.standardize import account
 from yearclass.standardize.assemble import read_database
 from yearclass.standardize.checks.findings import MEANINGS
 from yearclass.standardize.entry import UNIT_COLUMNS
+from yearclass.workflow.config import Config
 from yearclass.workflow.deal import check_selections
 from yearclass.workflow.hands import Dealing, dealing
 

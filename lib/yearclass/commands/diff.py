@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from yearclass.analyses.catalog import ANALYSES, schemas_of
 from yearclass.phrases import counted
-from yearclass.tables.catalog import ANALYSES, schemas_of
 from yearclass.tables.results import Results
 from yearclass.tables.schema import Schema
 
@@ -26,6 +26,7 @@ def diff(old_folder: Path, new_folder: Path) -> str:
     elif old.has("stocks") or new.has("stocks"):
         lines.append(f"Only the {'old' if old.has('stocks') else 'new'} run has stocks.")
     lines += _exclusion_changes(old, new)
+    lines += _finding_changes(old, new)
     for analysis in ANALYSES:
         schemas = schemas_of(analysis)
         in_old, in_new = (any(run.has(it.name) for it in schemas) for run in (old, new))
@@ -119,6 +120,28 @@ def _exclusion_changes(old: Results, new: Results) -> Iterator[str]:
             yield from (f"  {' / '.join(filter(None, row))}" for row in sorted(rows)[:MOST_MOVES])
             if len(rows) > MOST_MOVES:
                 yield f"  and {len(rows) - MOST_MOVES} more"
+
+
+def _finding_changes(old: Results, new: Results) -> Iterator[str]:
+    """The claims whose verdict or wording differs, changed verdicts first."""
+    if not (old.has("findings") and new.has("findings")):
+        if old.has("findings") or new.has("findings"):
+            lacking = "new" if old.has("findings") else "old"
+            yield f"\nFindings are not compared: the {lacking} run has no table of them."
+        return
+    key = ["analysis", "study", "finding"]
+    before, after = (run.table("findings").fillna({"study": ""}) for run in (old, new))
+    both = before.merge(after, on=key, how="outer", suffixes=("_old", "_new"))
+    was, now = (both[f"supported_{side}"].eq(True) for side in ("old", "new"))
+    both["turn"] = np.select(
+        [now & ~was, was & ~now], [" NOW SUPPORTED", " NO LONGER SUPPORTED"], ""
+    )
+    changed = both[(both["sentence_old"] != both["sentence_new"]) | (was != now)]
+    yield f"\nFindings: {len(changed)} of {len(both)} changed, {(was != now).sum()} in verdict."
+    for row in changed.sort_values(["turn", "position_new"], ascending=[False, True]).itertuples():
+        yield f"  {' / '.join(filter(None, (row.analysis, row.study, row.finding)))}{row.turn}"
+        yield f"    was: {_shown(row.sentence_old)}"
+        yield f"    now: {_shown(row.sentence_new)}"
 
 
 def _moves(schema: Schema, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:

@@ -77,15 +77,35 @@ class TableOptions(Settings):
     sheet: str | None = Field(None, description="Worksheet of an xlsx file.")
 
 
-class StockAnalysis(Settings):
+class AnalysisSettings(Settings):
+    """The config section of an analysis, or of one study."""
+
+    @property
+    def wanted_stocks(self) -> Selection | None:
+        """None if it reads no stocks, and empty if it reads them all."""
+        return None
+
+    def selections(self) -> dict[str, Selection]:
+        """The stocks and stock-table columns that each key names, to be checked before any fit."""
+        return {}
+
+
+class StockAnalysis(AnalysisSettings):
     """An analysis of the stock database."""
 
     stocks: Selection | None = Field(
         None, description="Narrows this analysis: a list of ids, or stock-table columns and values."
     )
 
+    @property
+    def wanted_stocks(self) -> Selection:
+        return {} if self.stocks is None else self.stocks
 
-class TableStudy(TableOptions):
+    def selections(self) -> dict[str, Selection]:
+        return {"stocks": self.stocks or {}}
+
+
+class TableStudy(TableOptions, AnalysisSettings):
     """A study that reads a table of its own."""
 
     path: InputPath = Field(description="The study's table: CSV, TSV, xlsx or Parquet.")

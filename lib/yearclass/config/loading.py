@@ -4,20 +4,16 @@ import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from yearclass.config.root import Config
 from yearclass.errors import InputError
 
+Model = TypeVar("Model", bound=BaseModel)
+
 MOST_VALUES = 1_000_000  # anchors can make a small file stand for a vast one
-
-
-def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Config:
-    """The validated config, with every path made absolute."""
-    return validate(read_keys(path) | dict(overrides or {}), path)
 
 
 def read_keys(path: Path) -> dict[str, Any]:
@@ -44,14 +40,14 @@ def read_keys(path: Path) -> dict[str, Any]:
     return keys
 
 
-def validate(keys: Mapping[str, Any], path: Path) -> Config:
+def validate(model: type[Model], keys: Mapping[str, Any], path: Path) -> Model:
     try:
-        return Config.model_validate(keys, context={"folder": path.absolute().parent})
+        return model.model_validate(keys, context={"folder": path.absolute().parent})
     except ValidationError as error:
         problems: dict[str, list[str]] = {}
         for problem in error.errors():
             where = ".".join(_keys_along(keys, problem["loc"], problem["type"] == "missing"))
-            problems.setdefault(where, []).append(_explain(problem))
+            problems.setdefault(where, []).append(_explain(model, problem))
         lines = (
             f"{path}: {where or 'top level'}: {'; or '.join(dict.fromkeys(said))}"
             for where, said in problems.items()
@@ -102,9 +98,9 @@ def _keys_along(value: Any, location: tuple[Any, ...], missing: bool) -> Iterato
         yield str(location[-1])
 
 
-def _explain(problem: Any) -> str:
+def _explain(model: type[BaseModel], problem: Any) -> str:
     if problem["type"] == "extra_forbidden":
-        valid = _valid_keys(Config, problem["loc"][:-1])
+        valid = _valid_keys(model, problem["loc"][:-1])
         close = get_close_matches(str(problem["loc"][-1]).lower(), valid, n=1, cutoff=0.5)
         hint = f"Did you mean '{close[0]}'?" if close else f"Valid keys: {', '.join(valid)}."
         return f"unknown key. {hint}"

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,26 +12,47 @@ import pandas as pd
 import yaml
 
 from yearclass.home import resource
+from yearclass.report import data
 from yearclass.report.section import Display, Section
-from yearclass.report.sections import data
 from yearclass.report.stock_browser import browser_data
 from yearclass.report.summary import account
-from yearclass.tables.catalog import part
 from yearclass.tables.results import Results
+from yearclass.tables.schema import Response, Schema
 
 MOST_ROWS = 120  # longer tables are for the tables folder
 
 
+@dataclass(frozen=True)
+class Chapter:
+    """One analysis of the run."""
+
+    name: str
+    title: str
+    section: Section
+    tables: tuple[Schema, ...]
+
+
 def render_page(
-    results: Results, analyses: list[str], folder: Path, provenance: dict[str, Any]
+    results: Results,
+    chapters: list[Chapter],
+    responses: list[Response],
+    folder: Path,
+    provenance: dict[str, Any],
 ) -> str:
+    findings = results.table("findings")
     sections = [
-        _section(name, part("report.sections", name).describe(results))
-        | {"figures": _figures(folder / "figures" / name), "account": account(results, name)}
-        for name in analyses
+        _section(it.name, it.title, it.section)
+        | {
+            "findings": list(findings["sentence"][findings["analysis"] == it.name]),
+            "details": it.section.details,
+            "figures": _figures(folder / "figures" / it.name),
+            "account": account(results, it.name, it.tables),
+        }
+        for it in chapters
     ]
     if results.has("stocks"):
-        sections.insert(0, _section("data", data.describe(results)))
+        described = data.describe(results)
+        sections.insert(0, _section("data", "Data", described) | {"findings": described.details})
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resource("report")),
         autoescape=True,
@@ -40,16 +62,17 @@ def render_page(
     )
     return templates.get_template("page.html").render(
         sections=sections,
-        stocks=browser_data(results) if results.has("stocks") else None,
+        stocks=browser_data(results, responses) if results.has("stocks") else None,
         exclusions=[_table(display) for display in _exclusions(results.table("exclusions"))],
         provenance=provenance,
         config=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
     )
 
 
-def _section(name: str, section: Section) -> dict[str, Any]:
+def _section(name: str, title: str, section: Section) -> dict[str, Any]:
     tables = [_table(display) for display in section.displays if len(display.frame)]
-    return {"id": name, "text": section, "tables": tables, "figures": [], "account": ""}
+    shown = {"id": name, "title": title, "text": section, "tables": tables}
+    return shown | {"details": [], "figures": [], "account": ""}
 
 
 def _figures(folder: Path) -> list[dict[str, str]]:

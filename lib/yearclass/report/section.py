@@ -16,15 +16,15 @@ class Display:
 
 @dataclass(frozen=True)
 class Section:
-    """The report adds the analysis's figures and exclusions itself."""
+    """The report adds the analysis's title, findings, figures and exclusions itself."""
 
-    title: str
-    # These two open the report: a few whole sentences, each number with its uncertainty.
-    findings: Sequence[str]
-    caveats: Sequence[str]
     # A short paragraph for the methods section, with its citation.
     method: str
+    # These follow the findings where the report opens.
+    caveats: Sequence[str] = ()
     displays: Sequence[Display] = ()
+    # Sentences that describe and claim nothing. They open the analysis's own section.
+    details: Sequence[str] = ()
 
 
 def headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yearclass.tables.responses import stock_results
 from yearclass.tables.results import Results
+from yearclass.tables.schema import Response
 
 SHOWN = ("stock", "name", "species", "source", "spawner_unit", "recruit_unit", "flags")
 
 
-def browser_data(results: Results) -> list[dict[str, Any]]:
+def browser_data(results: Results, responses: list[Response]) -> dict[str, Any]:
     stocks = results.table("stocks").set_index("stock", drop=False)
     series = results.table("series").dropna(subset=["spawners", "recruits"], how="all")
     paired = series.dropna(subset=["spawners", "recruits"]).groupby("stock")
@@ -18,10 +20,10 @@ def browser_data(results: Results) -> list[dict[str, Any]]:
     frame["pairs"] = paired.size().reindex(frame.index, fill_value=0)
     if results.has("curves"):
         frame = frame.join(_ricker_in_own_units(results.table("curves"), stocks, paired.first()))
-    if results.has("variability_fits"):
-        fits = results.table("variability_fits")
-        ricker = fits[(fits["model"] == "ricker") & (fits["status"] == "ok")]
-        frame["eta1"] = ricker.sort_values("estimator").groupby("stock")["eta1"].first().round(2)
+    found = list(stock_results(results, responses))
+    for number, result in enumerate(found):
+        frame[f"result{number}"] = result.rows["estimate"].map(lambda it: float(f"{it:.3g}"))
+    frame = frame.replace([np.inf, -np.inf], np.nan)
     records: dict[str, dict[str, Any]] = {
         row["stock"]: {key: value for key, value in row.items() if value == value}
         | {"years": [], "spawners": [], "recruits": [], "exclusions": []}
@@ -40,7 +42,8 @@ def browser_data(results: Results) -> list[dict[str, Any]]:
     ].to_numpy():
         if stock in records:
             records[stock]["exclusions"].append([analysis, reason, detail])
-    return list(records.values())
+    titles = [it.label[0].upper() + it.label[1:] for it in found]
+    return {"results": titles, "stocks": list(records.values())}
 
 
 def _ricker_in_own_units(

@@ -1,13 +1,19 @@
-"""The run's closing summary: what was read, and what each analysis could not use."""
+"""The run's closing summary: what was read, what could not be used, and what was found."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from textwrap import fill
 
 from yearclass.phrases import counted
-from yearclass.tables.catalog import schemas_of
 from yearclass.tables.results import Results
+from yearclass.tables.schema import Schema
+
+WIDTH = 100
 
 
-def summarise(results: Results, analyses: list[str], folder: Path, simulated: bool) -> str:
+def summarise(
+    results: Results, analyses: Mapping[str, Sequence[Schema]], folder: Path, simulated: bool
+) -> str:
     lines = ["These results come from simulated data."] if simulated else []
     if results.has("stocks"):
         stocks = results.table("stocks")
@@ -15,23 +21,30 @@ def summarise(results: Results, analyses: list[str], folder: Path, simulated: bo
         lines.append(f"{counted(len(stocks), 'stock')}, {flagged:,} with flags.")
     exclusions = results.table("exclusions")
     for name in dict.fromkeys([*sorted(set(exclusions["analysis"]) - set(analyses)), *analyses]):
-        lines.append(f"{name}: {account(results, name, name in analyses)}")
+        lines.append(f"{name}: {account(results, name, analyses.get(name, ()))}")
     lines.append(f"Reasons are in {folder / 'tables/exclusions.csv'}.")
+    findings = results.table("findings")
+    if len(findings):
+        lines += ["", "Findings", *map(_item, findings["sentence"]), ""]
     lines.append(f"Report: {folder / 'report.html'}")
     return "\n".join(lines) + "\n"
 
 
-def account(results: Results, analysis: str, has_fits: bool = True) -> str:
+def _item(sentence: str) -> str:
+    return fill(sentence, WIDTH, initial_indent="- ", subsequent_indent="  ")
+
+
+def account(results: Results, analysis: str, schemas: Sequence[Schema]) -> str:
     """One line on an analysis's exclusions by reason, and its failed fits."""
     exclusions = results.table("exclusions")
     own = exclusions[exclusions["analysis"] == analysis]
     reasons = ", ".join(f"{count:,} {name}" for name, count in own["reason"].value_counts().items())
     line = counted(len(own), "exclusion") + (f" ({reasons})" if reasons else "")
-    if not has_fits:
+    if not schemas:
         return f"{line}."
     with_status = [
         schema.name
-        for schema in schemas_of(analysis)
+        for schema in schemas
         if any(column.name == "status" for column in schema.columns)
     ]
     failed = sum(

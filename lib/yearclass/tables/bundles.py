@@ -2,7 +2,7 @@
 
 import hashlib
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -36,13 +36,13 @@ def write_bundle(
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
-def read_bundles(paths: Iterable[Path], only: str | None = None) -> dict[str, pd.DataFrame]:
-    """Each table of the bundles, or only one, with its rows from all of them."""
-    return {name: table.to_pandas() for name, table in join_bundles(paths, only).items()}
+def read_bundles(paths: Iterable[Path]) -> dict[str, pd.DataFrame]:
+    """Each table of the bundles, with its rows from all of them."""
+    return {name: table.to_pandas() for name, table in join_bundles(paths).items()}
 
 
 def join_bundles(paths: Iterable[Path], only: str | None = None) -> dict[str, pa.Table]:
-    """As `read_bundles`, but left in Arrow, which needs no second copy."""
+    """As `read_bundles`, or only one table, but left in Arrow, which needs no second copy."""
     pieces: dict[str, list[pa.Table]] = {}
     for path in paths:
         try:
@@ -58,3 +58,25 @@ def join_bundles(paths: Iterable[Path], only: str | None = None) -> dict[str, pa
         name: pa.concat_tables(parts, promote_options="permissive")
         for name, parts in pieces.items()
     }
+
+
+class Bundles(Mapping[str, pd.DataFrame]):
+    """As `read_bundles`, but a table is read only if it is asked for: some are large."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self._paths = paths
+        self._tables: dict[str, pd.DataFrame | None] = {}
+        for path in paths:
+            with zipfile.ZipFile(path) as bundle:
+                self._tables |= dict.fromkeys(Path(name).stem for name in bundle.namelist())
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if self._tables[name] is None:
+            self._tables[name] = join_bundles(self._paths, name)[name].to_pandas()
+        return self._tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)

@@ -1,12 +1,13 @@
 """Reading a results folder."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from yearclass.errors import InputError
-from yearclass.tables.storage import read_table_file
+from yearclass.tables.schema import Schema
+from yearclass.tables.storage import conform, in_order, read_table_file
 
 
 class Results:
@@ -40,3 +41,21 @@ class Results:
         if name not in self._frames:
             self._frames[name] = read_table_file(path).to_pandas()
         return self._frames[name].copy(deep=False)
+
+
+class HeldResults(Results):
+    """Tables in memory, as they would read back once published."""
+
+    def __init__(self, tables: Mapping[str, pd.DataFrame], schemas: Iterable[Schema]) -> None:
+        self._frames = {
+            it.name: in_order(conform(tables.get(it.name, pd.DataFrame()), it), it).to_pandas()
+            for it in schemas
+        }
+        self.names = sorted(self._frames)
+
+    def table(
+        self, name: str, *, columns: list[str] | None = None, stocks: Collection[str] | None = None
+    ) -> pd.DataFrame:
+        rows = self._frames[name]
+        rows = rows if stocks is None else rows[rows["stock"].isin(stocks)]
+        return rows[columns or rows.columns]

@@ -1,6 +1,6 @@
 """How a result table is declared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 FORMAT_VERSION = 1
@@ -26,6 +26,20 @@ class Schema:
     estimate: tuple[str, str] | None = None
     # Whether undeclared columns, such as a user's own, are kept. Otherwise they are an error.
     open: bool = False
+
+
+@dataclass(frozen=True)
+class Response:
+    """A result with one value a stock, for `comparisons` and the report's stock table."""
+
+    name: str
+    label: str  # as a sentence has it, after "the"
+    table: str
+    estimate: str
+    se: str
+    where: dict[str, str] = field(default_factory=dict)
+    # Columns whose values each make a response of their own, and fill the {} in name and label.
+    each: tuple[str, ...] = ()
 
 
 def text(name: str, description: str) -> Column:

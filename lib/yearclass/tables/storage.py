@@ -41,14 +41,17 @@ def conform(frame: pd.DataFrame, schema: Schema) -> pa.Table:
     return pa.table(columns)
 
 
+def in_order(table: pa.Table, schema: Schema) -> pa.Table:
+    return table.sort_by([(name, "ascending") for name in schema.key]) if schema.key else table
+
+
 def write_table(
     table: pd.DataFrame | pa.Table, schema: Schema, folder: Path, simulated: bool
 ) -> None:
     """Write NAME.parquet and NAME.csv, sorted by key. An Arrow table must already conform."""
     if isinstance(table, pd.DataFrame):
         table = conform(table, schema)
-    if schema.key:
-        table = table.sort_by([(name, "ascending") for name in schema.key])
+    table = in_order(table, schema)
     if simulated:
         # A CSV has nowhere else to say so.
         table = table.append_column("simulated", pa.repeat(True, len(table)))

@@ -17,7 +17,8 @@ from yearclass.home import PACKAGE, resource
 # An upgrade of one of these can move a result's last digits, or a figure.
 LIBRARIES = ("matplotlib", "numba", "numpy", "pandas", "pyarrow", "scipy")
 
-_MODULE = re.compile(r"\byearclass((?:\.\w+)*)(\.\{| import (?:\([^)]*\)|[^\n]*))?")
+# A pattern and not `ast`, which would add half a second to every start. A test compares the two.
+_IMPORT = re.compile(r"^ *from (yearclass[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _RESOURCE = re.compile(r"""\bresource\(\s*["']([^"']+)["']""")
 
 
@@ -50,13 +51,13 @@ def library_versions() -> dict[str, str]:
 
 @cache
 def code_digest(script: Path, modules: tuple[str, ...] = ()) -> str:
-    """A digest of a script, some more modules, and all of the package that those reach."""
+    """A digest of a script, some more modules, and all of the package that those import."""
     digests = sorted(_digest_of(path) for path in code_behind(script, modules))
     return text_digest(repr((digests, library_versions())))
 
 
 def code_behind(script: Path, modules: tuple[str, ...] = ()) -> set[Path]:
-    pending = [script, *_named_in(" ".join(modules))]
+    pending = [script, *(file for module in modules for file in _files_of(module))]
     reached: set[Path] = set()
     while pending:
         path = pending.pop()
@@ -77,19 +78,20 @@ def _dependencies(path: Path) -> list[Path]:
     resources = [
         file for name in _RESOURCE.findall(text) for file in matching_files(resource(name))
     ]
-    return _named_in(text) + resources
+    imported = [
+        file
+        for module, names in _IMPORT.findall(text)
+        for name in re.findall(r"\w+", names.partition("#")[0])
+        for file in _files_of(f"{module}.{name}")
+    ]
+    return imported + resources
 
 
-def _named_in(text: str) -> list[Path]:
-    """Files of the modules that the text names. A name completed by an f-string means them all."""
-    candidates: list[Path] = []
-    for dotted, tail in _MODULE.findall(text):
-        base = PACKAGE.joinpath(*dotted.split("."))
-        candidates.append(base / "__init__.py")
-        if dotted:
-            candidates.append(base.with_suffix(".py"))
-        if tail == ".{":
-            candidates.extend(base.rglob("*.py"))
-        else:
-            candidates.extend(base / f"{name}.py" for name in re.findall(r"\w+", tail))
-    return [path for path in candidates if path.is_file()]
+@cache
+def _files_of(module: str) -> tuple[Path, ...]:
+    """What importing a dotted name runs: the module, if it is one, and each package above it."""
+    if not module:
+        return ()
+    path = PACKAGE.joinpath(*module.split(".")[1:])
+    candidates = (path / "__init__.py", path.with_suffix(".py"))
+    return (*_files_of(module.rpartition(".")[0]), *filter(Path.is_file, candidates))

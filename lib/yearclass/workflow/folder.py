@@ -6,13 +6,15 @@ import socket
 import sys
 import time
 import uuid
+from itertools import chain
 from pathlib import Path
 
+from yearclass.analyses.catalog import ANALYSES, schemas_of
 from yearclass.atomic import remove, write_text
 from yearclass.errors import InputError
 from yearclass.files.patterns import matching_files
 from yearclass.names import file_stem
-from yearclass.tables.catalog import ANALYSES, schemas_of
+from yearclass.tables import core
 from yearclass.workflow.messages import refusals
 from yearclass.workflow.seals import discard_damaged
 
@@ -45,8 +47,7 @@ class ResultsFolder:
         known = [self.path / "figures" / name for name in (*ANALYSES, "stocks")]
         known += [
             self.path / "tables" / f"{schema.name}.{kind}"
-            for name in ("core", *ANALYSES)
-            for schema in schemas_of(name)
+            for schema in chain(core.TABLES, *map(schemas_of, ANALYSES))
             for kind in ("parquet", "csv")
         ]
         known += matching_files(self.path / "draws")

@@ -3,16 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from yearclass.config.base import (
-    Selection,
-    Settings,
-    StockAnalysis,
-    TableOptions,
-    TableStudy,
-)
-from yearclass.config.root import Config
-from yearclass.config.survival import SurvivalStudy
+from yearclass.analyses.catalog import declared
+from yearclass.config.base import Selection, Settings, TableOptions, TableStudy
 from yearclass.names import file_stem
+from yearclass.workflow.config import Config
 
 
 class StudyTable(Settings):
@@ -26,7 +20,7 @@ class Dealing(Settings):
     """A hand is the set of stocks that one job is given: a batch, or a study's own."""
 
     batches: int
-    study_hands: dict[str, Selection | None]
+    study_hands: dict[str, Selection]
     selections: dict[str, Selection]  # by config key, to be checked
     tables: list[StudyTable]
 
@@ -36,25 +30,15 @@ class Dealing(Settings):
 
 
 def dealing(config: Config) -> Dealing:
-    study_hands: dict[str, Selection | None] = {}
+    study_hands: dict[str, Selection] = {}
     selections: dict[str, Selection] = {"fit_sheets": config.fit_sheets}
     tables: list[StudyTable] = []
-    for analysis, section in config.analyses.listed().items():
-        studies = section if isinstance(section, dict) else {None: section}
-        for study, settings in studies.items():
-            key = analysis if study is None else f"{analysis}.{study}"
-            tables += _tables_in(settings, key, expect=["year"])
-            if isinstance(settings, StockAnalysis):
-                selections[f"analyses.{key}.stocks"] = settings.stocks or {}
-                if study is not None:
-                    study_hands[f"{analysis}-{file_stem(study)}"] = settings.stocks
-            elif isinstance(settings, SurvivalStudy) and settings.stock:
-                selections[f"analyses.{key}.stock"] = [settings.stock]
-                study_hands[f"{analysis}-{file_stem(str(study))}"] = [settings.stock]
-    if comparisons := config.analyses.comparisons:
-        selections["analyses.comparisons.by"] = {column: [] for column in comparisons.by}
-    if productivity := config.analyses.productivity:
-        selections["analyses.productivity.trends_by"] = {it: [] for it in productivity.trends_by}
+    for analysis, study, settings in config.analyses.sections():
+        key = analysis if study is None else f"{analysis}.{study}"
+        tables += _tables_in(settings, key, expect=["year"])
+        selections |= {f"analyses.{key}.{name}": it for name, it in settings.selections().items()}
+        if declared(analysis).shape == "studies" and settings.wanted_stocks is not None:
+            study_hands[f"{analysis}-{file_stem(str(study))}"] = settings.wanted_stocks
     batches = config.batches if config.sources else 0
     return Dealing(batches=batches, study_hands=study_hands, selections=selections, tables=tables)
 

@@ -14,12 +14,12 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from yearclass.analyses.catalog import declared, schemas_of
 from yearclass.analyses.outcomes import Tables
-from yearclass.config.base import Settings
+from yearclass.config.base import AnalysisSettings, Settings
 from yearclass.database import Database
 from yearclass.errors import InputError
-from yearclass.tables.bundles import join_bundles, read_bundles, write_bundle
-from yearclass.tables.catalog import schemas_of
+from yearclass.tables.bundles import Bundles, join_bundles, read_bundles, write_bundle
 from yearclass.tables.core import EXCLUSIONS
 from yearclass.tables.results import Results
 from yearclass.tables.schema import Schema
@@ -41,6 +41,7 @@ class Job:
         self.folder = Path(self.spec["results"])
         self.seed: int = self.spec.get("seed", 0)
         self.analysis: str = self.spec.get("analysis", "")
+        self.analyses: list[str] = self.spec.get("analyses", [])
         self.study: str = self.spec.get("study", "")
         self.simulated: bool = self.spec.get("simulated", False)
 
@@ -48,13 +49,18 @@ class Job:
         """The config section of this job's analysis or study."""
         return kind.model_validate(self.spec["settings"])
 
+    @property
+    def section(self) -> AnalysisSettings:
+        """As `settings`, for a script that serves any analysis."""
+        return self.settings(declared(self.analysis).settings)
+
     def database(self) -> Database:
         """The stocks in the input named `stocks`."""
         return Database(**read_bundles(self._paths("stocks")))
 
-    def parts(self, only: str | None = None) -> Tables:
+    def parts(self) -> Bundles:
         """The tables of the bundles in the input named `parts`, joined."""
-        return read_bundles(self._paths("parts"), only)
+        return Bundles(self._paths("parts"))
 
     def results(self) -> Results:
         """The published tables in the input named `tables`, and no others."""
@@ -74,7 +80,7 @@ class Job:
     def publish_parts(self) -> None:
         """Publish the analysis's tables from its bundles, holding one table at a time."""
         folder, parts = Path(self.output[0]).parent, self._paths("parts")
-        for schema in schemas_of(self.analysis):
+        for schema in schemas_of(*self.analyses):
             table = join_bundles(parts, schema.name).get(schema.name, pd.DataFrame())
             write_table(table, schema, folder, self.simulated)
 

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from yearclass.analyses.catalog import declared, part_name, schemas_of
 from yearclass.config.base import Settings, input_paths
-from yearclass.config.root import Config
 from yearclass.errors import InputError
 from yearclass.files.simulated import any_simulated
 from yearclass.home import HOME
 from yearclass.names import file_stem
-from yearclass.tables.catalog import part_name, schemas_of
 from yearclass.tables.schema import Schema
+from yearclass.workflow.config import Config
 from yearclass.workflow.digests import code_digest, inputs_digest
 
 Wildcards = Any
@@ -48,53 +48,62 @@ class Plan:
         return [self.result(f"{folder}/{it.name}.{kind}") for it in schemas for kind in kinds]
 
     def published(self, *analyses: str) -> list[str]:
-        """The Parquet tables of those of these analyses that are run; `core` is the database."""
-        run = [*self.analyses, *(["core"] if self.config.sources else [])]
-        schemas = [schema for name in analyses if name in run for schema in schemas_of(name)]
+        """The Parquet tables of those of these analyses that are run."""
+        run = [name for name in analyses if name in self.analyses]
+        return self.parquet(schema for name in run for schema in schemas_of(name))
+
+    def parquet(self, schemas: Iterable[Schema]) -> list[str]:
         return [path for path in self.table_files(schemas) if path.endswith(".parquet")]
 
     def studies(self, analysis: str) -> dict[str, Any]:
         """The settings of each study of an analysis, by its `study` wildcard."""
-        named = self.analyses.get(analysis, {})
+        named = self.analyses.get(analysis, {}) if declared(analysis).has_studies else {}
         return {file_stem(name): settings for name, settings in named.items()}
 
-    def spec(self, rule: str, analysis: str = "", **more: Any) -> Callable[[Wildcards], str]:
-        """The params of an analysis's rule. A `study` wildcard narrows the settings to one study.
+    def each_study(self, analysis: str, patterns: Iterable[str]) -> list[str]:
+        """The paths, once for each study if the analysis has them."""
+        studies = self.studies(analysis) if declared(analysis).has_studies else [""]
+        return [path.replace("{study}", study) for study in studies for path in patterns]
 
-        `more` is passed on in `Job.spec`. Without an analysis the job is a simulation study.
+    def spec(self, script: str, analysis: str, module: str = "") -> Callable[[Wildcards], str]:
+        """The params of a rule that fits or pools, through that module of the analysis's folder.
+
+        A `study` wildcard narrows the settings to one study.
         """
 
         def for_job(wildcards: Wildcards) -> str:
-            facts: dict[str, Any] = {"seed": self.config.seed, **more}
-            if not analysis:
-                return self.params(rule, simulated=True, **facts)
+            facts: dict[str, Any] = {"seed": self.config.seed, "analysis": analysis}
             settings = self.analyses[analysis]
             if "study" in wildcards.keys():  # noqa: SIM118 (`in` would search the values)
                 facts["study"] = next(
                     name for name in settings if file_stem(name) == wildcards.study
                 )
                 settings = settings[facts["study"]]
-            modules = (part_name("tables", analysis),)
             facts["stocks"] = self._dealt_digest(analysis, wildcards)
-            return self.params(rule, settings, modules, analysis=analysis, **facts)
+            return self.params(script, settings, (part_name(analysis, module),), **facts)
 
         return for_job
 
-    def part_spec(self, rule: str, package: str, analysis: str) -> Callable[[Wildcards], str]:
-        """The params of a rule that serves any analysis, through its module in that package."""
-        modules = (part_name(package, analysis),)
+    def table_spec(
+        self, script: str, analyses: Iterable[str] = (), module: str = "", **facts: Any
+    ) -> Callable[[Wildcards], str]:
+        """The params of a rule that works from tables, through that module of these analyses."""
+        modules = tuple(part_name(name, module) for name in analyses)
         return lambda _: self.params(
-            rule, None, modules, analysis=analysis, simulated=self.simulated
+            script, modules=modules, analyses=list(analyses), simulated=self.simulated, **facts
         )
 
+    def simulation_spec(self, script: str) -> Callable[[Wildcards], str]:
+        return lambda _: self.params(script, simulated=True, seed=self.config.seed)
+
     def params(
-        self, rule: str, settings: Any = None, modules: tuple[str, ...] = (), **facts: Any
+        self, script: str, settings: Any = None, modules: tuple[str, ...] = (), **facts: Any
     ) -> str:
         """All that a job's result depends on beyond its input files, as JSON."""
         facts["results"] = str(self.results)
         facts["settings"] = _builtins(settings)
         facts["files"] = inputs_digest(input_paths(settings))
-        facts["code"] = code_digest(HOME / "scripts" / f"{rule}.py", modules)
+        facts["code"] = code_digest(HOME / "scripts" / f"{script}.py", modules)
         return json.dumps(facts)
 
     @property

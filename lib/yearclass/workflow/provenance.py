@@ -6,8 +6,8 @@ from typing import Any
 
 from yearclass import __version__
 from yearclass.config.base import input_paths
-from yearclass.config.root import Config
 from yearclass.tables.schema import FORMAT_VERSION
+from yearclass.workflow.config import Config
 from yearclass.workflow.digests import input_checksums, library_versions
 
 

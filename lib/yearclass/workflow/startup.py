@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from yearclass.config.base import input_paths
-from yearclass.config.loading import load_config
-from yearclass.config.root import Config
 from yearclass.errors import InputError
 from yearclass.files.patterns import matching_files
 from yearclass.home import HOME, PACKAGE
+from yearclass.workflow.config import Config, load_config
 from yearclass.workflow.digests import code_digest
 from yearclass.workflow.folder import ResultsFolder
 from yearclass.workflow.messages import STOPPED

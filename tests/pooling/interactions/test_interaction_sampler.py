@@ -8,7 +8,7 @@ import pytest
 from scipy.special import logsumexp
 
 from support.interaction_oracle import JAGS, at_draw, dense_log_likelihood, read_regions
-from yearclass.config.interactions import ModelName
+from yearclass.analyses.interactions.settings import ModelName
 from yearclass.errors import Declined
 from yearclass.pooling.interactions.criteria import pointwise_log_likelihood, score_interactions
 from yearclass.pooling.interactions.sampler import sample_interactions

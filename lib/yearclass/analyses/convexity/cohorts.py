@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass.analyses.convexity.settings import ConvexityStudy
 from yearclass.analyses.study_columns import (
     amounts,
     listed,
@@ -14,7 +15,6 @@ from yearclass.analyses.study_columns import (
     values_in,
 )
 from yearclass.arrays import Floats, Integers
-from yearclass.config.convexity import ConvexityStudy
 from yearclass.errors import Declined, InputError
 from yearclass.files.tabular import read_table
 from yearclass.files.text_table import TextTable

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.convexity.cohorts import Cohorts, read_cohorts
+from yearclass.analyses.convexity.settings import ConvexityStudy
 from yearclass.analyses.outcomes import Outcome, Tables
-from yearclass.config.convexity import ConvexityStudy
 from yearclass.errors import Declined
 from yearclass.models.convexity.residuals import rank_correlation, serial_correlation
 from yearclass.models.convexity.series import (

@@ -5,8 +5,8 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from yearclass.analyses.forecast.settings import ForecastStudy
 from yearclass.analyses.outcomes import Outcome
-from yearclass.config.forecast import ForecastStudy
 from yearclass.models.forecast.hindcast import FEWEST_YEARS, Hindcast, hindcast, origins
 from yearclass.models.forecast.problem import ForecastProblem
 from yearclass.numerics.streams import stream

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yearclass.analyses.forecast.settings import ForecastStudy
 from yearclass.analyses.outcomes import Outcome
 from yearclass.analyses.study_columns import listed, require_columns, rows_by_year, values_in
 from yearclass.arrays import Floats
-from yearclass.config.forecast import ForecastStudy
 from yearclass.errors import Declined, InputError
 from yearclass.files.tabular import read_table
 from yearclass.files.text_table import TextTable

@@ -8,9 +8,9 @@ import pandas as pd
 
 from yearclass.analyses.forecast.scoring import add_hindcasts
 from yearclass.analyses.forecast.series import StudySeries, read_series
+from yearclass.analyses.forecast.settings import ForecastStudy
 from yearclass.analyses.outcomes import Outcome, Tables
 from yearclass.analyses.study_columns import listed
-from yearclass.config.forecast import ForecastStudy
 from yearclass.errors import Declined
 from yearclass.models.forecast.diagnostics import ResidualChecks, check_residuals
 from yearclass.models.forecast.fit import (

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.hatching.larvae import read_larvae
+from yearclass.analyses.hatching.settings import DailyTable, HatchingStudy, YearlyTable
 from yearclass.analyses.outcomes import Outcome
 from yearclass.analyses.study_columns import amounts, listed, refuse_any, require_columns
 from yearclass.arrays import Floats, Integers
-from yearclass.config.hatching import DailyTable, HatchingStudy, YearlyTable
 from yearclass.errors import Declined
 from yearclass.files.dates import read_dates
 from yearclass.files.tabular import read_table

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from yearclass.analyses.hatching.settings import HatchingStudy
 from yearclass.analyses.outcomes import Outcome
 from yearclass.analyses.study_columns import amounts, listed, refuse_any, require_columns
 from yearclass.arrays import Floats
-from yearclass.config.hatching import HatchingStudy
 from yearclass.errors import Declined
 from yearclass.files.dates import read_dates
 from yearclass.files.numbers import is_missing, is_number

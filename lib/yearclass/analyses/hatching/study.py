@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import expit
 
 from yearclass.analyses.hatching.covariates import StudyData, read_study
+from yearclass.analyses.hatching.settings import HatchingStudy
 from yearclass.analyses.outcomes import Outcome, Row, Tables
-from yearclass.config.hatching import HatchingStudy
 from yearclass.models.hatching.evidence import log_marginal_likelihood, variants
 from yearclass.models.hatching.fit import HatchFit, HatchModel, fit_hatching
 from yearclass.models.hatching.survival import NAMES, half_life, log_survival, natural
@@ -18,7 +18,7 @@ CURVE_POINTS = 60
 YEARS_OF_DECAY = 4  # survival curves after the baseline
 
 
-def run_study(name: str, study: HatchingStudy) -> Tables:
+def run_study(name: str, study: HatchingStudy, seed: int) -> Tables:
     outcome = Outcome("hatching", name)
     with outcome.attempt():
         given = read_study(study, outcome)

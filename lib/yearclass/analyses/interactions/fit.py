@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.interactions.regions import Study, gather
+from yearclass.analyses.interactions.settings import InteractionStudy
 from yearclass.analyses.interactions.summaries import densities, summarise
 from yearclass.analyses.outcomes import Outcome, Tables
 from yearclass.arrays import Floats
-from yearclass.config.interactions import InteractionStudy
 from yearclass.database import Database
 from yearclass.errors import Declined
 from yearclass.numerics.psis import RELIABLE_K

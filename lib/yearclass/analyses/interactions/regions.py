@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from yearclass.analyses.interactions.settings import Covariates, InteractionStudy
 from yearclass.analyses.outcomes import Outcome
-from yearclass.config.interactions import Covariates, InteractionStudy
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined, InputError, nearest
 from yearclass.files.tabular import read_table

@@ -6,15 +6,15 @@ import pandas as pd
 from yearclass.analyses.interactions.regions import Study, gather
 from yearclass.analyses.interactions.regressions import regress_coefficients
 from yearclass.analyses.interactions.sensitivity import check_sensitivity
-from yearclass.analyses.outcomes import Outcome, Tables
-from yearclass.config.interactions import InteractionStudy
+from yearclass.analyses.interactions.settings import InteractionStudy
+from yearclass.analyses.outcomes import Outcome, Parts, Tables
 from yearclass.database import Database
 from yearclass.models.predation import fit_predation
 from yearclass.pooling.interactions.structure import MODELS, Region
 
 
 def review_study(
-    database: Database, settings: InteractionStudy, name: str, fits: Tables, seed: int
+    database: Database, settings: InteractionStudy, name: str, fits: Parts, seed: int
 ) -> Tables:
     """All the study's tables, given the joined tables of its models."""
     outcome = Outcome("interactions", name)

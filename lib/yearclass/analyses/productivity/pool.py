@@ -6,21 +6,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from yearclass.analyses.outcomes import Outcome, Tables
-from yearclass.config.productivity import ProductivitySettings
+from yearclass.analyses.outcomes import Outcome, Parts, Tables
+from yearclass.analyses.productivity.settings import ProductivitySettings
 from yearclass.database import Database
 from yearclass.errors import Declined
 from yearclass.numerics.streams import stream
 from yearclass.pooling.random_effects import Estimate, pool_random_effects, wald
 from yearclass.pooling.share import pool_share
 
-# The batches' tables that are pooled. The far larger states are never read.
 NEEDED = tuple(f"productivity_{name}" for name in ("changes", "trends", "skill", "standardized"))
 BANDS = 4
 
 
 def pool_stocks(
-    parts: Tables, database: Database, settings: ProductivitySettings, seed: int
+    parts: Parts, database: Database, settings: ProductivitySettings, seed: int
 ) -> Tables:
     outcome = Outcome("productivity")
     stocks = database.stocks.set_index("stock", drop=False)

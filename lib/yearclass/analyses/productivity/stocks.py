@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Row, Tables
-from yearclass.config.productivity import ProductivitySettings
+from yearclass.analyses.productivity.settings import ProductivitySettings
+from yearclass.analyses.productivity.tables import METHOD_NAMES
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
 from yearclass.models.curves.forms import Curve
@@ -19,7 +20,6 @@ from yearclass.models.productivity.series import Calendar, on_calendar
 from yearclass.models.reference_points import reference_points
 from yearclass.numerics.intervals import critical_value
 from yearclass.numerics.streams import stream
-from yearclass.tables.productivity import METHOD_NAMES
 
 ALWAYS = ("constant", "level_a")
 STATE_COLUMNS = (

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from yearclass.analyses.study_columns import listed, require_columns, rows_by_year, values_in
+from yearclass.analyses.survival.settings import SurvivalStudy
 from yearclass.arrays import Floats, Integers, Mask
-from yearclass.config.survival import SurvivalStudy
 from yearclass.database import Database, Pairs, StockData
 from yearclass.errors import Declined
 from yearclass.files.tabular import read_table

@@ -9,9 +9,9 @@ import pandas as pd
 from yearclass.analyses.outcomes import Outcome, Tables
 from yearclass.analyses.study_columns import listed
 from yearclass.analyses.survival import shapes
+from yearclass.analyses.survival.settings import SurvivalStudy
 from yearclass.analyses.survival.stages import StageTable, read_stages
 from yearclass.arrays import Floats
-from yearclass.config.survival import SurvivalStudy
 from yearclass.database import Database
 from yearclass.errors import Declined
 from yearclass.models.survival.chain import simulate_stages

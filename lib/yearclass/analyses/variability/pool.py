@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass.analyses.outcomes import Outcome, Row, Tables
+from yearclass.analyses.outcomes import Outcome, Parts, Row, Tables
 from yearclass.analyses.variability.null import pool_null
-from yearclass.config.variability import VariabilitySettings
+from yearclass.analyses.variability.settings import VariabilitySettings
+from yearclass.analyses.variability.tables import POOLED
+from yearclass.database import Database
 from yearclass.errors import Declined
 from yearclass.models.variability.series import ESTIMATORS, GAMMA, ScaledSeries
 from yearclass.pooling.influence import leave_one_out
@@ -23,18 +25,16 @@ from yearclass.pooling.random_effects import (
 )
 from yearclass.pooling.species_variability.fit import fit_species
 from yearclass.pooling.two_level import pool_two_level
-from yearclass.tables.variability import POOLED
 
 POOLED_COLUMNS = {column.name for column in POOLED.columns}
 TWO_LEVEL_NAMES = {"tau2_group": "tau2", "tau2_within": "tau2_stock"}
 
 
-def pool_stocks(parts: Tables, settings: VariabilitySettings) -> Tables:
-    """Every published table, from what `fit_stocks` gave for all the batches."""
+def pool_stocks(
+    parts: Parts, database: Database, settings: VariabilitySettings, seed: int
+) -> Tables:
+    """The pooled tables, from what `fit_stocks` gave for all the batches."""
     outcome = Outcome("variability")
-    for name in ("variability_fits", "exclusions"):
-        if len(parts.get(name, ())):
-            outcome.add(name, parts[name])
     if "scaled_series" not in parts:
         outcome.exclude(None, "no_stocks", "no stock could be fitted, so nothing is pooled")
         return outcome.tables()

@@ -1,7 +1,7 @@
 """Everything that can be done one stock at a time."""
 
 from yearclass.analyses.outcomes import Outcome, Tables
-from yearclass.config.variability import VariabilitySettings
+from yearclass.analyses.variability.settings import VariabilitySettings
 from yearclass.database import Database, StockData
 from yearclass.models.variability.fit import fit_variability, require_scatter, simulate_null
 from yearclass.models.variability.series import GAMMA, scale_series

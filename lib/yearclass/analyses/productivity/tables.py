@@ -1,0 +1,227 @@
+"""Tables of the `productivity` analysis."""
+
+from yearclass.tables.schema import FLAGS, STATUS, STOCK, Response, Schema, integer, number, text
+
+MODELS = ("constant", "level_a", "level_b", "level_ab", "trend_a", "ar1_a", "ma1_a", "arma_a")
+METHOD_NAMES = {
+    "level_a": "Time-varying Ricker",
+    "constant": "Constant Ricker",
+    "recent_mean": "Recent geometric mean",
+}
+MODEL = text("model", f"One of {', '.join(f'`{model}`' for model in MODELS)}.")
+METHOD = text("method", "`level_a`, `constant`, or `recent_mean`: the recent geometric mean of R.")
+YEAR = integer("year", "Year class.")
+N = integer("n", "Year classes fitted.")
+
+FITS = Schema(
+    "productivity_fits",
+    "One row per stock and model. A variance that the model lacks is 0.",
+    (
+        STOCK,
+        MODEL,
+        N,
+        text("unit", "The unit of `spawners_std`, such as `t`, or `t/km2` where there is an area."),
+        integer("k", "Variance parameters that the data identify."),
+        integer("n_diffuse", "Diffuse states."),
+        number("loglik", "Exact diffuse log likelihood of ln(R/S), with S in `unit`."),
+        number("aic", "2(k + n_diffuse - loglik). That of `trend_a` compares with no other."),
+        integer("predictive_n", "Year classes that every model of the stock can predict."),
+        number("predictive_loglik", "Their one-step-ahead log density, at the fitted variances."),
+        number("predictive_aic", "2(k - predictive_loglik), which compares all eight models."),
+        number("var_obs", "Variance of ln(R/S) about the year's curve."),
+        number("var_a", "Variance of the yearly step, or innovation, in ln alpha."),
+        number("var_b", "Variance of the yearly step in beta, per `unit` squared."),
+        number("rho_ab", "Correlation of the steps in ln alpha and in the slope, which is -beta."),
+        number("var_drift", "Variance of the yearly step in the drift of ln alpha."),
+        number("phi", "Autoregressive coefficient of ln alpha."),
+        number("theta", "Moving-average coefficient of ln alpha: 1 or -1."),
+        number(
+            "snr",
+            "Signal-to-noise ratio, as in the thesis: at S = 1, so it depends on `unit` where "
+            "beta moves. Infinite where `var_obs` is 0.",
+        ),
+        number("snr_observed", "The same, averaged over the stock's spawners. It has no unit."),
+        number("beta", "Density dependence in the last year, per `unit`."),
+        number("residual_autocorrelation", "Of one-step-ahead residuals, a year apart."),
+        number("independence_p", "Ljung-Box test of those residuals."),
+        number("normality_p", "Jarque-Bera test of those residuals."),
+        number("equal_variance_p", "Two-sided F test of their last third against their first."),
+        STATUS,
+        FLAGS,
+    ),
+    key=("stock", "model"),
+)
+
+STATES = Schema(
+    "productivity_states",
+    "Each fit in every year from a stock's first year class to its last, gaps included.",
+    (
+        STOCK,
+        MODEL,
+        YEAR,
+        number(
+            "log_alpha",
+            "Smoothed ln alpha: lifetime spawners per spawner, or recruits per spawner in the "
+            "stock's own units where the fit is flagged `no_spr`.",
+        ),
+        number("log_alpha_se", "Its standard error, taking the variances as known."),
+        number("log_alpha_low", "Its lower 95% limit."),
+        number("log_alpha_high", "Its upper 95% limit."),
+        number("filtered_log_alpha", "ln alpha from the year classes up to this one."),
+        number("filtered_se", "Its standard error. The 95% interval is 1.96 of these either side."),
+        number("beta", "Smoothed density dependence, per unit of `spawners_std`."),
+        number("beta_se", "Its standard error."),
+        number(
+            "s_msy", "Spawners at the greatest surplus of this year's curve, as `spawners_std`."
+        ),
+        number("u_msy", "That surplus as a share of recruits: a lifetime harvest rate."),
+        number("residual", "Standardized one-step-ahead error of ln(R/S)."),
+    ),
+    key=("stock", "model", "year"),
+)
+
+CHANGES = Schema(
+    "productivity_changes",
+    "Whether each stock's productivity has changed, and where it stands in its last year class.",
+    (
+        STOCK,
+        N,
+        integer("last_year", "The last year class: this stock's `now`."),
+        number("likelihood_ratio", "Twice the log likelihood that `level_a` gains on `constant`."),
+        number("p_change", "Its p-value, from the exact null distribution."),
+        number("anomaly", "ln alpha in the last year, less its mean over all years."),
+        number("anomaly_se", "Its posterior standard deviation."),
+        number("scaled_anomaly", "The anomaly over the deviation that its random walk gives it."),
+        number("scaled_anomaly_se", "Its posterior standard deviation. Near 1, data say nothing."),
+        number("p_below", "Probability that the anomaly is negative."),
+    ),
+    key=("stock",),
+)
+
+TRENDS = Schema(
+    "productivity_trends",
+    "The steady drift in each stock's productivity, over and above a random walk.",
+    (
+        STOCK,
+        N,
+        number("trend", "Change in ln alpha per decade."),
+        number("trend_se", "Its standard error, allowing for the random walk and for beta."),
+        STATUS,
+        FLAGS,
+    ),
+    key=("stock",),
+)
+
+DEPENSATION = Schema(
+    "productivity_depensation",
+    "Productivity against spawners. Positive values point to depensation.",
+    (
+        STOCK,
+        number("correlation", "Of smoothed `level_a` ln alpha with ln S. It is descriptive only."),
+        number("slope", "Change in ln alpha per unit of ln S, fitted inside the `level_a` model."),
+        number("slope_se", "Its standard error."),
+        number("p_depensation", "Probability that the slope is positive."),
+        STATUS,
+        FLAGS,
+    ),
+    key=("stock",),
+)
+
+STANDARDIZED = Schema(
+    "productivity_standardized",
+    "Smoothed `level_a` productivity on each stock's own scale.",
+    (STOCK, YEAR, number("z", "ln alpha less its mean, over its deviation. 0 if it is flat.")),
+    key=("stock", "year"),
+)
+
+GROUPS = Schema(
+    "productivity_groups",
+    "Standardized productivity by year, for the groups of each column in `trends_by`.",
+    (
+        text("by", "The stock-table column."),
+        text(
+            "group", "A value of that column, one of up to four bands of numbers, or `(no value)`."
+        ),
+        YEAR,
+        number("lowest", "For a band, its lowest value."),
+        integer("k", "Stocks in that group and year."),
+        number("z", "Their mean standardized productivity."),
+        number("z_se", "Its standard error, taking stocks as independent."),
+    ),
+    key=("by", "group", "year"),
+)
+
+FORECASTS = Schema(
+    "productivity_forecasts",
+    "Each recent year class, as forecast from its spawners and the year classes before it.",
+    (
+        STOCK,
+        METHOD,
+        YEAR,
+        number("observed", "ln `recruits_std`; under `no_spr`, ln recruits, per km2 if known."),
+        number("forecast", "Its forecast."),
+        number("se", "The scale of the forecast's t distribution."),
+    ),
+    key=("stock", "method", "year"),
+)
+
+SKILL = Schema(
+    "productivity_skill",
+    "How well each method forecast each stock.",
+    (
+        STOCK,
+        METHOD,
+        integer("n", "Year classes forecast."),
+        number("rmse", "Root mean squared error in ln R."),
+        number("bias", "Mean of forecast less observed, in ln R."),
+        number("log_score", "Mean log predictive density. Higher is better."),
+        number("coverage", "Share of year classes inside their 95% interval."),
+        FLAGS,
+    ),
+    key=("stock", "method"),
+)
+
+POOLED = Schema(
+    "productivity_pooled",
+    "Answers for the whole database.",
+    (
+        text(
+            "quantity",
+            "`share_below`: the share of stocks below their long-term productivity. `trend`: the "
+            "mean change in ln alpha per decade. `rmse_vs_constant` and `rmse_vs_recent_mean`: "
+            "the mean of ln(RMSE of `level_a` / RMSE of that method).",
+        ),
+        integer("k", "Stocks pooled."),
+        number("estimate", "The estimate."),
+        number("se", "Its standard error."),
+        number("ci_low", "Its lower 95% limit."),
+        number("ci_high", "Its upper 95% limit."),
+        number("p", "Two-sided p-value against zero. The share has none."),
+    ),
+    key=("quantity",),
+    estimate=("estimate", "se"),
+)
+
+TABLES = (
+    FITS,
+    STATES,
+    CHANGES,
+    TRENDS,
+    DEPENSATION,
+    STANDARDIZED,
+    GROUPS,
+    FORECASTS,
+    SKILL,
+    POOLED,
+)
+
+RESPONSES = (
+    Response(
+        "productivity_trend",
+        "productivity trend per decade",
+        "productivity_trends",
+        "trend",
+        "trend_se",
+        where={"status": "ok"},
+    ),
+)

@@ -1,0 +1,5 @@
+from yearclass.analyses.running import pool
+from yearclass.workflow.job import current_job
+
+with current_job() as job:
+    job.write(pool(job.analysis, job.section, job.seed, job.database(), job.parts(), job.study))
