@@ -4,7 +4,7 @@ from itertools import chain
 
 from yearclass.analyses.catalog import part_name
 from yearclass.config.base import StockAnalysis
-from yearclass.tables.findings import FINDINGS
+from yearclass.tables.findings import FINDINGS, SENSITIVITY
 
 TABLES = CORE + plan.published(*plan.analyses)
 FIGURES = [plan.result(f"figures/{analysis}") for analysis in plan.analyses]
@@ -75,6 +75,7 @@ rule draw_fit_sheets:
         "../scripts/draw_fit_sheets.py"
 
 
+# The two tables to which any job may add rows.
 rule publish_exclusions:
     input:
         stocks=DATABASE,
@@ -84,7 +85,7 @@ rule publish_exclusions:
         ],
         ready=ready,
     output:
-        plan.table_files([core.EXCLUSIONS]),
+        plan.table_files([core.EXCLUSIONS, SENSITIVITY]),
     log:
         plan.logged("publish_exclusions"),
     localrule: True
@@ -115,7 +116,7 @@ rule publish_findings:
 
 rule write_report:
     input:
-        tables=TABLES + plan.parquet([core.EXCLUSIONS, FINDINGS]),
+        tables=TABLES + plan.parquet([core.EXCLUSIONS, FINDINGS, SENSITIVITY]),
         figures=FIGURES,
         ready=ready,
     output:

@@ -1,9 +1,26 @@
 """Numbers as they are written in sentences."""
 
+import math
+
 
 def with_interval(estimate: float, low: float, high: float, digits: int = 2) -> str:
     """As in "-1.28 (95% interval -1.65 to -0.90)"."""
     return f"{estimate:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
+
+
+def figures(value: float, count: int = 2) -> str:
+    """To so many significant figures, with every whole digit, and as a power only if extreme."""
+    if not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.{count}g}"
+    return f"{value:,.{max(count - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def with_figures(estimate: float, low: float, high: float) -> str:
+    """As `with_interval`, for a quantity of any size: its interval sets the decimals."""
+    half = (high - low) / 2
+    if 1e-5 <= half < 1e9:
+        return with_interval(estimate, low, high, max(1 - math.floor(math.log10(half)), 0))
+    return f"{estimate:.4g} (95% interval {low:.4g} to {high:.4g})"
 
 
 def p_value(p: float) -> str:

@@ -160,4 +160,4 @@ def test_settings_that_would_mislead(settings, message):
 def test_figures_and_report(run, table, tmp_path, settings, figures, said):
     results = publish(tmp_path, "forecast", run(table, **settings))
     assert len(list(draw(results))) == figures
-    assert said in next(find(results)).sentence
+    assert said in " ".join(it.sentence for it in find(results))

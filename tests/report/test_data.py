@@ -37,7 +37,7 @@ def test_model_made_years_are_a_caveat_only_while_they_are_used(tmp_path):
     assert "leave out 12 (30%): 10 in 1 stock seem to come from" in found.details[1]
     assert not found.caveats
     kept = section(tmp_path, stocks, source_keep=["model_recruits"])
-    assert len(kept.findings) == 1
+    assert len(kept.details) == 1
     assert "1 stock with a run of identical recruitments" in kept.caveats[0]
 
 

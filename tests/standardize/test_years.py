@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from yearclass.config.variability import VariabilitySettings
 
 from support.made_stocks import build, stock, wandering, written
 from yearclass.analyses.variability.stocks import fit_stocks
-from yearclass.config.variability import VariabilitySettings
 from yearclass.database import Database
 from yearclass.errors import InputError
 from yearclass.pooling.random_effects import pool_random_effects

@@ -13,7 +13,7 @@ from yearclass.analyses.catalog import ANALYSES, schemas_of
 from yearclass.analyses.convexity.tables import POWER
 from yearclass.analyses.productivity.recovery_tables import TABLES as RECOVERY
 from yearclass.tables import core
-from yearclass.tables.findings import FINDINGS
+from yearclass.tables.findings import FINDINGS, SENSITIVITY
 from yearclass.workflow.config import Config
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
@@ -102,7 +102,7 @@ def config_lines(model, path):
 
 
 def table_groups():
-    groups = {"The database": (*core.TABLES, core.EXCLUSIONS), "Findings": (FINDINGS,)}
+    groups = {"The database": (*core.TABLES, core.EXCLUSIONS), "Findings": (FINDINGS, SENSITIVITY)}
     groups |= {name: schemas_of(name) for name in ANALYSES}
     groups["Simulation studies, in `results/simulations`"] = (
         *RECOVERY,

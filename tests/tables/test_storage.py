@@ -6,6 +6,7 @@ import pytest
 
 from yearclass.analyses.catalog import ANALYSES, schemas_of
 from yearclass.errors import InputError
+from yearclass.tables import core
 from yearclass.tables.bundles import read_bundles, write_bundle
 from yearclass.tables.results import Results
 from yearclass.tables.schema import STOCK, Schema, integer, number
@@ -64,7 +65,7 @@ def test_bundles_of_equal_rows_are_equal_and_join_with_empty_ones(tmp_path):
 
 
 def test_table_names_are_unique_and_keys_and_estimates_are_columns():
-    schemas = [schema for name in ("core", *ANALYSES) for schema in schemas_of(name)]
+    schemas = [*core.TABLES, *(schema for name in ANALYSES for schema in schemas_of(name))]
     assert len({schema.name for schema in schemas}) == len(schemas)
     for schema in schemas:
         names = [column.name for column in schema.columns]

@@ -4,7 +4,7 @@ import glob
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
@@ -74,7 +74,7 @@ class TableOptions(Settings):
     decimal: Literal[".", ","] | None = Field(
         None, description="Decimal mark. Needed only where the file is ambiguous."
     )
-    sheet: str | None = Field(None, description="Worksheet of an xlsx file.")
+    sheet: str | None = Field(None, description="Worksheet of a workbook, or object of an R file.")
 
 
 class AnalysisSettings(Settings):
@@ -103,6 +103,22 @@ class StockAnalysis(AnalysisSettings):
 
     def selections(self) -> dict[str, Selection]:
         return {"stocks": self.stocks or {}}
+
+
+class PooledAnalysis(StockAnalysis):
+    """An analysis whose answers are pooled over stocks."""
+
+    # Whether they scale with SPR, and so are also given without the SPRs that were inferred.
+    uses_spr: ClassVar[bool] = False
+
+    cluster: SheetColumn | None = Field(
+        None,
+        description="A stock-table column, such as a region, whose stocks are not independent. "
+        "Pools always allow for species.",
+    )
+
+    def selections(self) -> dict[str, Selection]:
+        return super().selections() | {"cluster": {self.cluster: []} if self.cluster else {}}
 
 
 class TableStudy(TableOptions, AnalysisSettings):

@@ -2,7 +2,7 @@
 
 import base64
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ import pandas as pd
 import yaml
 
 from yearclass.home import resource
-from yearclass.report import data
+from yearclass.report import data, sensitivity
 from yearclass.report.section import Display, Section
 from yearclass.report.stock_browser import browser_data
 from yearclass.report.summary import account
@@ -39,20 +39,11 @@ def render_page(
     folder: Path,
     provenance: dict[str, Any],
 ) -> str:
-    findings = results.table("findings")
-    sections = [
-        _section(it.name, it.title, it.section)
-        | {
-            "findings": list(findings["sentence"][findings["analysis"] == it.name]),
-            "details": it.section.details,
-            "figures": _figures(folder / "figures" / it.name),
-            "account": account(results, it.name, it.tables),
-        }
-        for it in chapters
-    ]
+    sections = [_chapter(it, results, folder) for it in chapters]
     if results.has("stocks"):
         described = data.describe(results)
-        sections.insert(0, _section("data", "Data", described) | {"findings": described.details})
+        opening = [{"sentence": it, "movement": ""} for it in described.details]
+        sections.insert(0, _section("data", "Data", described) | {"findings": opening})
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resource("report")),
         autoescape=True,
@@ -67,6 +58,21 @@ def render_page(
         provenance=provenance,
         config=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
     )
+
+
+def _chapter(chapter: Chapter, results: Results, folder: Path) -> dict[str, Any]:
+    findings, varied = results.table("findings"), results.table("sensitivity")
+    findings = findings[findings["analysis"] == chapter.name]
+    displays = [*sensitivity.displays(findings, varied), *chapter.section.displays]
+    return _section(chapter.name, chapter.title, replace(chapter.section, displays=displays)) | {
+        "findings": [
+            {"sentence": it["sentence"], "movement": sensitivity.movement(it, varied)}
+            for _, it in findings.iterrows()
+        ],
+        "details": chapter.section.details,
+        "figures": _figures(folder / "figures" / chapter.name),
+        "account": account(results, chapter.name, chapter.tables),
+    }
 
 
 def _section(name: str, title: str, section: Section) -> dict[str, Any]:

@@ -50,3 +50,23 @@ FINDINGS = Schema(
     ),
     key=("position",),
 )
+
+CHOICES = {
+    "all_years": "with model-made year classes kept",
+    "all_entries": "with every entry of a population counted",
+    "without_source": "without the source {}",
+    "without_salmonids": "without salmonids",
+    "without_inferred_spr": "without the stocks whose SPR was inferred",
+}
+
+SENSITIVITY = Schema(
+    "sensitivity",
+    "Each pooled finding, made again under each other choice of data that changes its stocks.",
+    (
+        *CLAIM,
+        text("choice", f"One of {', '.join(f'`{name}`' for name in CHOICES)}."),
+        text("left_out", "The source, for `without_source`."),
+        *NUMBERS,
+    ),
+    key=("analysis", "study", "finding", "choice", "left_out"),
+)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 FORMAT_VERSION = 1
+# Ends the name of a column that repeats another with the model-made year classes kept.
+ALL_YEARS = "_all_years"
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,12 @@ def number(name: str, description: str) -> Column:
 
 def boolean(name: str, description: str) -> Column:
     return Column(name, "boolean", description)
+
+
+def all_years(*names: str) -> tuple[Column, ...]:
+    """The twins of these columns, from which the `all_years` sensitivity is pooled."""
+    note = "with model-made year classes kept. Missing if the stock has none."
+    return tuple(number(name + ALL_YEARS, f"`{name}` {note}") for name in names)
 
 
 STOCK = text("stock", "Stock id.")

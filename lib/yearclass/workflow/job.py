@@ -21,6 +21,7 @@ from yearclass.database import Database
 from yearclass.errors import InputError
 from yearclass.tables.bundles import Bundles, join_bundles, read_bundles, write_bundle
 from yearclass.tables.core import EXCLUSIONS
+from yearclass.tables.findings import SENSITIVITY
 from yearclass.tables.results import Results
 from yearclass.tables.schema import Schema
 from yearclass.tables.storage import write_table
@@ -68,7 +69,7 @@ class Job:
 
     def write(self, tables: Tables) -> None:
         """Write the first output as a bundle. It always has the analysis's declared tables."""
-        schemas = (*schemas_of(self.analysis), EXCLUSIONS) if self.analysis else ()
+        schemas = (*schemas_of(self.analysis), EXCLUSIONS, SENSITIVITY) if self.analysis else ()
         write_bundle(Path(self.output[0]), tables, schemas)
 
     def publish(self, tables: Tables, schemas: tuple[Schema, ...]) -> None:

@@ -75,7 +75,7 @@ def _estimates(
         for it in responses
     ]
     for found in stock_results(results, chosen):
-        yield found.name, found.rows[np.isfinite(found.rows).all(axis=1) & (found.rows["se"] > 0)]
+        yield found.name, found.rows[["estimate", "se"]].query("se > 0").dropna()
 
 
 def _moderator(column: pd.Series, as_groups: bool) -> pd.Series:

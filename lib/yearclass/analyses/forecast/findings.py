@@ -137,7 +137,7 @@ def _threshold(model: pd.Series, lead: int) -> Finding:
         sentence = f"In {study}, the model has a change {where}. It was not tested."
         return Finding("threshold", sentence, **numbers)
     verb = "the data show a" if p <= LEVEL else "the data do not show a"
-    evidence = simulated_p(p, model.get("replicates", 1e9))
+    evidence = simulated_p(p, model["replicates"])
     sentence = f"In {study}, {verb} change {where} (bootstrap {evidence})."
     return Finding("threshold", sentence, **numbers, p=p, supported=p <= LEVEL)
 

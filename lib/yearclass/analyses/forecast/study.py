@@ -41,6 +41,7 @@ def run_study(name: str, study: ForecastStudy, seed: int) -> Tables:
             with outcome.attempt(part="threshold test"):
                 test = bootstrap_threshold(fit, study.bootstrap, stream(seed, "forecast", name))
                 summary["null_aic"], summary["p_threshold"] = test.null.aic, test.p
+                summary["replicates"] = study.bootstrap
                 summary["log_likelihood_ratio"] = test.statistic
         outcome.add("forecast_models", summary)
         _add_fit(outcome, study, fit, checks)

@@ -37,6 +37,7 @@ MODELS = Schema(
         number("null_aic", "AIC with the switched effects present in every year."),
         number("log_likelihood_ratio", "Half the fall in AIC from that null, and at least 0."),
         number("p_threshold", "Bootstrap p-value of that ratio."),
+        integer("replicates", "Bootstrap series behind it."),
         number("p_shapiro", "Shapiro-Wilk p-value of the normalised residuals."),
         number("p_ljung_box", "Their Ljung-Box p-value, over all lags in `forecast_acf`."),
         STATUS,
