@@ -1,5 +1,6 @@
 import gzip
 import unicodedata
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyarrow import parquet
 
-from support.source_samples import as_csv, as_xlsx
+from support.source_samples import as_csv, as_html, as_ods, as_xlsx
 from yearclass.config.base import TableOptions
 from yearclass.errors import InputError
 from yearclass.files import limits
@@ -41,6 +42,13 @@ SAVED = {
     "R's write.table": 'id year size\n"1" "007" 1990 1234.5\n"2" NA  1991 NA\n"3" Baía 1992 0.25\n',
     "gzip": gzip.compress(CLEAN.encode()),
     "xlsx": as_xlsx(Notes=[["About this file"]], Data=[["A title"], [], *TYPED]),
+    "xlsx with a key to its columns": as_xlsx(Key=[NAMES, ["text", "AD", "cm"]], Data=TYPED),
+    "xls": (Path(__file__).parent / "saved/table.xls").read_bytes(),
+    "ods": as_ods(Data=[[cell or "" for cell in row] for row in TYPED]),
+    "html": as_html([[cell or "&nbsp;" for cell in row] for row in TYPED]),
+    "html with merged cells": "<table><tr><th colspan=2>Sizes<th rowspan=2>x<tr><td>of cod</table>"
+    + as_html([row.split(",") for row in CLEAN.split()]),
+    "short notes": CLEAN + "\nKey\nNot final",
 } | {
     mark: CLEAN.replace("1991,", f"1991,{mark}") for mark in ("NA", "n/a", ".", "-", "#N/A", "NaN")
 }
@@ -70,6 +78,12 @@ def test_each_way_of_saving_gives_the_clean_table(load, form):
 @pytest.mark.parametrize("form", ["decimal commas", "utf-16 with tabs", "comments", "footers"])
 def test_layout_is_found_without_expected_names(load, form):
     assert_is_clean(load(SAVED[form], expect=()))
+
+
+@pytest.mark.parametrize("form", ["windows-1252", "byte-order mark", "utf-16 with tabs"])
+def test_a_long_file_is_decoded_in_blocks(load, monkeypatch, form):
+    monkeypatch.setattr(limits, "MEGABYTE", 29)
+    assert_is_clean(load(SAVED[form]))
 
 
 def test_parquet(tmp_path):
@@ -113,13 +127,22 @@ REFUSED = {
     "columns 2 and 3 are both called": "year,size,size\n1,2,3\n",
     "no column 'size'.*Did you mean 'sizes'": "year,sizes\n1,2\n",
     "is empty": "",
-    "zero bytes": b"year,size\n1,2\n\0\0\0\0",
+    "NUL characters": b"year,size\n1,2\n\0\0\0\0",
     "line 2: the text is neither": "size,id\n1,Треска\n".encode("cp1251"),
     "line 3: the text is neither": "size,id\n1,a\n2,Baléares\n".encode("mac_roman"),
     "line 4: the text is neither": "size,id\n1,a\n1,b\n2,식래렙\n".encode("cp949"),
     "Set `sheet` to one of: a, b": as_xlsx(a=TYPED, b=TYPED),
-    "not a readable xlsx": as_xlsx(a=TYPED)[:-200],
-    "Save it as plain xlsx": b"\xd0\xcf\x11\xe0" + bytes(100),
+    "not a readable workbook": as_xlsx(a=TYPED)[:-200],
+    "is a Word document": b"\xd0\xcf\x11\xe0" + "WordDocument".encode("utf-16-le"),
+    "protected by a password": b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"),
+    "is a NetCDF file, not a table": b"CDF\1" + bytes(100),
+    "is a NetCDF-4 or HDF5 file": b"\x89HDF\r\n" + bytes(100),
+    "is a Git LFS pointer": "version https://git-lfs.github.com/spec/v1\nsize 12\n",
+    "is a JSON file": '[{"year": 1, "size": 2}]',
+    "is an XML file": "<?xml version='1.0'?><size>2</size>",
+    "web page .HTML. with no table": "<!DOCTYPE html>\n<html><body>Sign in</body></html>",
+    "ends inside a table": "<table><tr><td>size<tr><td>12",
+    "size is '12\\^3'": "<table><tr><td>size<tr><td>12<sup>3</sup></table>",
     "damaged or cut short: Compressed": gzip.compress(CLEAN.encode())[:-9],
 }
 

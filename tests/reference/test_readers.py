@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from support.source_samples import read
@@ -81,3 +82,80 @@ def test_every_stock_is_accounted_for(source):
 def test_haddock_recruits_at_two_and_its_projections_are_dropped(source):
     stock = source("ices_taf")["2015_had-iceg"]
     assert (stock.fields["recruit_age"], stock.years[-1]) == (2, 2014)
+
+
+# Path, stock, year class, and spawners and recruits in the file's own units.
+BY_YEAR_CLASS = [
+    ("ss3_unusual", "sardine", 2002, 304758, 24544500),
+    ("ss3_unusual", "one_sex", 2005, 260730, 591200),
+    ("ss3_unusual", "fecundity_at_age", 2005, 3686.74, 640.723),
+    ("r_objects/sam_nscod.RData", "sam_nscod", 1990, 99060.81, 377064.4),
+    ("r_objects/flr_ple4.RData", "flr_ple4", 1990, 396457.8, 981356),
+    ("r_objects/ram_4.41_extract.RData", "ACADREDGOMGB", 1913, 660000, 53900000),
+    ("salmon/BBay_Brood_Tables_2025.csv", "Kvichak", 1963, 338760, 1388216),
+    ("salmon/2025_BB_Sockeye_BroodTables.xlsx", "Kvichak", 1963, 338760, 1388216),
+    ("salmon/Somass_stock_recruit_1977-2022.csv", "Sproat Lake", 1990, 93631.45, 181985),
+]
+
+
+@pytest.mark.parametrize(("path", "name", "year", "spawners", "recruits"), BY_YEAR_CLASS)
+def test_check_values_by_year_class(source, path, name, year, spawners, recruits):
+    stock = source(path)[name]
+    lag = stock.fields["recruit_age"] if stock.fields.get("recruit_year") == "at_age" else 0
+    for (found,), expected in (
+        (stock.spawners[stock.years == year], spawners),
+        (stock.recruits[stock.years == year + lag], recruits),
+    ):
+        assert round(found, len(str(expected).partition(".")[2])) == expected
+    assert not stock.notes
+    assert stock.set_aside.get(year) != "incomplete_brood"
+
+
+def test_pups_that_weigh_like_a_biomass_are_not_taken_for_tonnes(source):
+    assert source("ss3_unusual")["fecundity_at_age"].fields["spawner_unit"] == "eggs"
+
+
+def test_the_same_broods_summed_from_ages_and_read_from_totals(source):
+    summed = source("salmon/BBay_Brood_Tables_2025.csv")
+    for name, stated in source("salmon/2025_BB_Sockeye_BroodTables.xlsx").items():
+        totals = stated.recruits[np.isin(stated.years, summed[name].years)]
+        known = np.isfinite(totals)
+        np.testing.assert_allclose(summed[name].recruits[known], totals[known], atol=9)
+        assert (known.sum() > 50, summed[name].set_aside) == (True, {})
+
+
+def test_somass_broods_that_began_before_sampling_or_have_not_returned(source):
+    stock = source("salmon/Somass_stock_recruit_1977-2022.csv")["Sproat Lake"]
+    assert list(stock.set_aside) == [1971, 1972, 1973, 2018, 2019]
+
+
+def test_wide_files(shared):
+    files = {name: shared / f"data/ram_v4/{name}.csv" for name in ("spawners", "recruits")}
+    stocks = read(None, files=files)
+    assert len(stocks) == 219
+    for name, path in files.items():
+        for stock, column in pd.read_csv(path, index_col="year").iloc[:, 1:].items():
+            found = pd.Series(getattr(stocks[stock], name), stocks[stock].years).dropna()
+            assert found.to_dict() == pytest.approx(column.dropna().to_dict())
+
+
+def test_an_extract_with_sags_headers_has_no_lag_of_its_own(source):
+    stocks = source("celtic_seas/SR_CSEdata_c.csv")
+    assert len(stocks) == 28
+    assert not any("recruit_year" in stock.fields for stock in stocks.values())
+
+
+def test_stock_smart_labels_that_disagree_with_earlier_assessments(source):
+    stocks = source("stocksmart/stock_assessment_data.rda")
+    notes = {
+        name: it.notes["lag_disagrees"]
+        for name, it in stocks.items()
+        if "lag_disagrees" in it.flags
+    }
+    assert len(notes) == 25
+    assert (
+        "(age 0) fall 1 year later"
+        in notes["Winter flounder - Southern New England / Mid-Atlantic"]
+    )
+    assert "5 years later" in notes["Yellowfin sole - Bering Sea / Aleutian Islands"]
+    assert "4 years earlier" in source("ram")["COD4TVn"].notes["lag_disagrees"]

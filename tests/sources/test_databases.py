@@ -1,8 +1,6 @@
 """The traps of Myers, RAM, ICES SAG and Stock SMART."""
 
 import numpy as np
-import pandas as pd
-import pyreadr
 import pytest
 
 from support import source_samples as samples
@@ -164,9 +162,54 @@ def test_stocksmart_passes_over_an_update_without_recruits(tmp_path):
         ("Escapement - 3-Year Geometric Mean", "spawners", ("smoothed_series",)),
     ],
 )
-def test_stocksmart_r_table_abundance(tmp_path, description, series, flags):
-    header, *rows = samples.stocksmart_rows(size=description)
-    frame = pd.DataFrame(rows, columns=header).astype({"year": float, "assessment_id": float})
-    pyreadr.write_rdata(str(tmp_path / "table.rda"), frame, "stock_assessment_data")
+def test_stocksmart_abundance(tmp_path, description, series, flags):
+    write(tmp_path, {"table.csv": as_csv(samples.stocksmart_rows(size=description))})
     stock = read(tmp_path)["cod"]
     assert (getattr(stock, series)[0], stock.flags) == (SPAWNERS[0], flags)
+
+
+def test_stocksmart_in_an_r_file():
+    assert_is_the_sample(read(ROOT / "tests/files/saved/smart.rda")["cod"])
+
+
+def test_rows_and_tables_that_are_not_needed_may_be_unreadable(tmp_path, caplog):
+    tables = samples.ram_tables()
+    tables["timeseries"] += [
+        ("WG-cod-1990-1999-B", "F-1/T", "late", "<0.1"),
+        ("X", "R-E03", 1990, 1),
+    ]
+    tables["taxonomy"] = [("no", "such", "header")]
+    assert_is_the_sample(read(write(tmp_path / "ram", samples.ram(tables)))["cod"])
+    assert "`taxonomy` table was not read" in caplog.text
+    assert "were not read: X" in caplog.text
+    rows = [*samples.stocksmart_rows(), ("cod", 100, "", "confidential", "Catch", "", "", 2000)]
+    files = {"smart.csv": as_csv(rows), "about.csv": "stock_name,fmp\ncod,Groundfish\n"}
+    assert_is_the_sample(read(write(tmp_path / "smart", files))["cod"])
+
+
+def test_a_description_against_its_unit_and_a_unit_against_earlier_assessments(tmp_path):
+    header, *rows = samples.stocksmart_rows()
+    older = as_csv(samples.stocksmart_rows(year=1999)[1:]).replace("Thousand Recruits", "Number")
+    stock = read(write(tmp_path, {"a.csv": as_csv([header, *rows]) + older}))["cod"]
+    assert "1e+03 times those of assessment 1999-99" in stock.notes["unit_disagrees"]
+    text = as_csv([header, *rows]).replace("Metric Tons", "Number")
+    stock = read(write(tmp_path, {"a.csv": text}))["cod"]
+    assert "'Spawning Stock Biomass', but their unit is 'Number'" in stock.notes["unit_disagrees"]
+
+
+@pytest.mark.parametrize(
+    ("age", "moved", "flagged"), [(1, 0, 0), (3, 2, 0), (3, 0, 40), (1, 1, 40)]
+)
+def test_a_change_of_age_must_move_the_recruits_with_it(tmp_path, age, moved, flagged):
+    random = np.random.default_rng(3)
+    rows = [samples.stocksmart_rows()[0]]
+    for stock in range(40):
+        strength = random.normal(10, 0.7, 30)
+        for year, label, shift in ((2015, 1, 0), (2020, age, moved)):
+            estimates = np.exp(strength + random.normal(0, 0.1, 30))
+            rows += [
+                (stock, year, at + shift, value, "Recruitment", f"Age {label}", "Number", year)
+                for at, value in enumerate(estimates, 1980)
+            ]
+    stocks = read(write(tmp_path, {"a.csv": as_csv(rows)}))
+    assert sum("lag_disagrees" in stock.flags for stock in stocks.values()) == flagged

@@ -95,3 +95,53 @@ def test_asap_biology_is_that_of_spawning_time(tmp_path):
 def test_asap_refusals(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read(write(tmp_path, {"cod.rdat": samples.asap()["cod.RDAT"].replace(old, new)}))
+
+
+def altered_ss3(tmp_path, old, new):
+    text = samples.ss3()["cod/Report.sso"]
+    assert old in text
+    return read(write(tmp_path, {"cod/Report.sso": text.replace(old, new)}))["cod"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "both"),
+    [
+        (
+            " Recr_Virgin",
+            " Recr_1991 12345 1\n Recr_Virgin",
+            "95400, which is used, but 12345 in DER",
+        ),
+        ("_ 71550.0", "_ 1.0", "95400, which is used, but 23851 in TIME_SERIES"),
+    ],
+)
+def test_ss3_tables_of_recruits_that_disagree(tmp_path, old, new, both):
+    assert both in altered_ss3(tmp_path, old, new).notes["recruits_disagree"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("2000 FORE 1 35000.5 1 17500.25", "2000 FORE 1 -nan(ind) 1 1.#INF"),
+        ("2000 70001 1e+005 1 1 150001", "2000 -1.#IND 1e+005 1 1 nan"),
+        ("150001 0.1 1 Fore", "150001 0.1 1 Main"),  # a retrospective run
+        ("1 1 10 0.5 0.1 0.5", "1 1 10 ?"),
+        ("Area Yr Era", "no such table"),
+        ("\n", "\r\n"),
+    ],
+)
+def test_ss3_reads_past_what_it_does_not_need(tmp_path, old, new):
+    stock = altered_ss3(tmp_path, old, new)
+    samples.assert_is_the_sample(stock)
+    assert not stock.notes
+
+
+def test_unreadable_tables_at_age_cost_only_the_spr(tmp_path):
+    asap = samples.asap()["cod.RDAT"].replace("M.age", "other")
+    for name, files in {
+        "taf": samples.taf() | {"cod/data/natmort.csv": "Year,young\n1990,x\n"},
+        "sam": samples.sam() | {"cod/nm.dat": "title\n"},
+        "asap": {"cod.rdat": asap, "vpa.rdat": 'structure(list(program = "VPA"))'},
+    }.items():
+        (stock,) = read(write(tmp_path / name, files)).values()
+        samples.assert_is_the_sample(stock)
+        assert (stock.biology, stock.flags) == (None, ("unreadable_biology",))

@@ -96,6 +96,17 @@ def test_a_lost_line_never_shortens_a_model_run(tmp_path, sample):
             assert_is_the_sample(stocks["cod"])
 
 
+def test_a_stated_lag_is_never_overridden_in_silence(tmp_path):
+    defaults = {"recruit_year": "year_class"}
+    stock = read(write(tmp_path, samples.sag_csv()), defaults=defaults)["cod"]
+    assert (
+        "say recruit_year is year_class, but it is read as at_age"
+        in stock.notes["stated_lag_overridden"]
+    )
+    ageless = {"sag.csv": samples.sag_csv()["sag.csv"].replace("RecruitmentAge", "Other")}
+    assert "recruit_year" not in read(write(tmp_path, ageless), defaults=defaults)["cod"].fields
+
+
 def test_stocks_are_chosen_before_the_prefix_and_defaults_are_left_alone(tmp_path):
     write(tmp_path, {"a.csv": "year,ssb\n1990,1\n", "hake.csv": "year,ssb\n1990,2\n"})
     stocks = read(tmp_path, stocks=["hake"], prefix="old/", defaults={"spawner_unit": "t"})

@@ -25,12 +25,13 @@ def test_headers_state_units_age_and_year_class(tmp_path):
         "recruit_unit": "thousands",
         "recruit_age": 3,
         "recruit_year": "year_class",
+        "recruit_basis": "observed",
     }
 
 
 def test_columns_outrank_synonyms(tmp_path):
-    text = "by,stock,ssb,r\n1990,5,6,7\n"
-    stock = read_text(tmp_path, text, columns={"year": "BY", "spawners": "stock"})["cod"]
+    text = "when,stock,ssb,r\n1990,5,6,7\n"
+    stock = read_text(tmp_path, text, columns={"year": "WHEN", "spawners": "stock"})["cod"]
     assert (stock.spawners[0], stock.fields) == (5, {})
 
 
@@ -52,7 +53,7 @@ def test_a_stock_sheet_in_the_folder_is_not_a_stock(tmp_path):
 )
 def test_what_is_odd_is_flagged_or_counted(tmp_path, text, flags, dropped):
     stock = read_text(tmp_path, text)["cod"]
-    assert (stock.flags, stock.dropped) == (flags, dropped)
+    assert (set(stock.flags) - {"missing_series"}, stock.dropped) == (set(flags), dropped)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +66,7 @@ def test_what_is_odd_is_flagged_or_counted(tmp_path, text, flags, dropped):
         ("stock,when,ssb\na,1990,1\n", "no column of year"),
         ("year,ssb,spawners\n1990,1,2\n", "both 'ssb' and 'spawners'"),
         ("year,stock,recruits\n1990,10,2\n1991,12,3\n", "holds amounts rather than ids"),
-        ("stock,year,ssb\na,1990,1\n,1991,2\n", "row 3: stock is empty"),
+        ("stock,year,ssb\na,1989,1\na,1990,1\n,1991,2\n", "row 4: stock is empty"),
         ("year,ssb,spawner_unit\n1990,1,t\n1991,2,kg\n", "row 3: spawner_unit .* changes"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,34 @@ def as_xlsx(**sheets):
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def as_ods(**sheets):
+    def cell(value):
+        if isinstance(value, str):
+            kind = ' office:value-type="string"' if value else ""
+            return f"<table:table-cell{kind}><text:p>{value}</text:p></table:table-cell>"
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    tables = "".join(
+        f'<table:table table:name="{name}">'
+        + "".join(
+            f"<table:table-row>{''.join(map(cell, it or ['']))}</table:table-row>" for it in rows
+        )
+        + "</table:table>"
+        for name, rows in sheets.items()
+    )
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr("content.xml", f"<office:spreadsheet>{tables}</office:spreadsheet>")
+    return content.getvalue()
+
+
+def as_html(rows):
+    lines = ("<TR>" + "".join(f"<TD><b>{cell}</b></TD>" for cell in row) for row in rows)
+    return "<html><body><TABLE>\n" + "\n".join(lines) + "</TABLE></body></html>"
 
 
 def table():

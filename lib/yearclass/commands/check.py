@@ -3,12 +3,14 @@
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import compress
 
 import pandas as pd
 
 from yearclass.database import Database, matches
 from yearclass.files.tabular import read_table
 from yearclass.phrases import counted
+from yearclass.sources.passed_over import collected
 from yearclass.standardize import account
 from yearclass.standardize.assemble import read_database
 from yearclass.standardize.checks.findings import MEANINGS
@@ -28,7 +30,8 @@ def check(config: Config) -> str:
     sections: dict[str, Iterable[str]] = {}
     database, dealt = None, dealing(config)
     if config.sources:
-        database = read_database(config.database)
+        with collected() as passed_over:
+            database = read_database(config.database)
         stocks = database.stocks[database.stocks["selected"]]
         check_selections(database, dealt)
         series = database.series[database.series["stock"].isin(stocks["stock"])]
@@ -38,8 +41,10 @@ def check(config: Config) -> str:
             ),
             "Stocks": _each_stock(stocks) if len(stocks) <= MOST_LISTED else [],
             "Understood": _understood(stocks, series),
+            "Not read": (line for _, detail in passed_over for line in _wrapped(detail)),
             "Values left out": _table(account.dropped_values(stocks)),
-            "Missing or set aside": _missing(stocks, database.exclusions),
+            "Year classes set aside": _table(account.cuts(stocks, series)),
+            "Missing or set aside": _missing(stocks, series, database),
             "Data checks": _findings(database),
         }
     sections["Analyses"] = _analyses(dealt, database)
@@ -85,11 +90,18 @@ def _understood(stocks: pd.DataFrame, series: pd.DataFrame) -> Iterator[str]:
             yield from _wrapped(f"{title}: {counts}")
 
 
-def _missing(stocks: pd.DataFrame, exclusions: pd.DataFrame) -> Iterator[str]:
+def _missing(stocks: pd.DataFrame, series: pd.DataFrame, database: Database) -> Iterator[str]:
+    exclusions = database.exclusions
     for reason, rows in exclusions[~exclusions["reason"].isin(MEANINGS)].groupby("reason"):
         yield f"{reason}: {counted(len(rows), 'stock')}"
         by_detail = [f"{_named(own['stock'])}: {detail}" for detail, own in rows.groupby("detail")]
         yield from _first(by_detail, "exclusions")
+    unpaired = stocks[stocks["excluded"].isna() & (stocks["pairs"] == 0)]["stock"]
+    has = series[series["stock"].isin(unpaired)].groupby("stock")[["spawners", "recruits"]].count()
+    for lacks, own in has.groupby([has["spawners"] == 0, has["recruits"] == 0]):
+        what = " or ".join(compress(has.columns, lacks)) or "year class with spawners and recruits"
+        yield f"no {what}: {counted(len(own), 'stock')}"
+        yield from _wrapped(f"{_named(own.index.to_series())}: No curve can be fitted.", "  ")
     paired = stocks[stocks["excluded"].isna() & (stocks["pairs"] > 0)]
     for column, consequence in (
         ("spr_f0", "Steepness, reference points and reproductive rates need it. Or use `spr:`."),
@@ -107,19 +119,19 @@ def _findings(database: Database) -> Iterator[str]:
     checks = database.checks
     if checks.empty:
         yield "Nothing found."
-    for name, (meaning, remedy) in MEANINGS.items():
+    for name in dict.fromkeys([*MEANINGS, *checks["check"]]):
         rows = checks[checks["check"] == name]
         if rows.empty:
             continue
-        yield from _wrapped(
-            f"{name}: {counted(rows['stock'].nunique(), 'stock')} {meaning}. {remedy}"
-        )
+        # A reader's own finding says all in its detail.
+        meaning = " {}. {}".format(*MEANINGS[name]) if name in MEANINGS else ""
+        yield from _wrapped(f"{name}: {counted(rows['stock'].nunique(), 'stock')}{meaning}")
         if name == "duplicate":
             # Every group is named, as briefly as it can be: these are what a user must go through.
-            groups = checks[checks["check"] == "shorter_duplicate"].groupby("other")["stock"]
-            listed = "; ".join(" = ".join([str(longest), *own]) for longest, own in groups)
+            groups = account.populations(database.stocks)
+            listed = "; ".join(" = ".join([first, *others]) for first, others in groups.items())
             yield from _wrapped(listed, "  ")
-        elif name == "lag_disagrees":
+        elif name in ("lag_disagrees", "unit_disagrees") and len(rows) > MOST_FINDINGS:
             yield from _wrapped(f"All: {', '.join(rows['stock'].unique())}", "  ")
         if name not in ("duplicate", "shorter_duplicate"):
             yield from _first(list(rows["stock"] + ": " + rows["detail"]), "checks")
@@ -132,11 +144,12 @@ def _analyses(dealt: Dealing, database: Database | None) -> Iterator[str]:
         if database and key.endswith(".stocks"):
             stocks = database.stocks
             chosen = stocks["selected"] & matches(stocks, selection) & stocks["excluded"].isna()
-            paired = (chosen & (stocks["pairs"] > 0)).sum()
+            usable = int((chosen & (stocks["pairs_used"] > 0)).sum())
+            others = int(chosen.sum()) - usable
             yield (
                 f"{key.removeprefix('analyses.').removesuffix('.stocks')}: "
-                f"{counted(int(chosen.sum()), 'usable stock')}, "
-                f"{paired:,} with spawners and recruits"
+                f"{counted(usable, 'usable stock')}"
+                + (f", and {others:,} without spawners and recruits" if others else "")
             )
     for named in dealt.tables:
         table = read_table(named.path, named.options, named.expect)

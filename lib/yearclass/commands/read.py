@@ -1,5 +1,6 @@
 """`yearclass read`: one source as CSV, as it was understood."""
 
+import sys
 from io import BytesIO
 from pathlib import Path
 from typing import get_args
@@ -9,6 +10,7 @@ import pandas as pd
 from yearclass.config.database import DatabaseSettings
 from yearclass.config.sources import Format, SourceSettings
 from yearclass.errors import InputError
+from yearclass.sources.passed_over import collected
 from yearclass.sources.reading import read_source
 from yearclass.standardize.assemble import series_table, stock_table
 from yearclass.standardize.catalogue import make_catalogue
@@ -31,6 +33,7 @@ COLUMNS = (
     "name",
     "dropped",
     "flags",
+    "set_aside",
 )
 
 
@@ -38,13 +41,20 @@ def read(path: Path, format: str | None) -> str:
     """A row per stock and year, in base units.
 
     Recruits are under their year class, except in a stock flagged `unknown_lag`, whose recruits
-    stay where the file has them.
+    stay where the file has them. What was passed over, and what a flag found, go to stderr.
     """
     if format is not None and format not in get_args(Format):
         raise InputError(
             f"there is no format '{format}'. Use one of: {', '.join(get_args(Format))}."
         )
-    stocks = read_source(SourceSettings.model_validate({"path": path, "format": format}))
+    with collected() as passed_over:
+        stocks = read_source(SourceSettings.model_validate({"path": path, "format": format}))
+    remarks = [detail for _, detail in passed_over]
+    remarks += [
+        f"{stock.id}: {flag}: {note}" for stock in stocks for flag, note in stock.notes.items()
+    ]
+    for remark in remarks:
+        print(remark, file=sys.stderr)
     settings = DatabaseSettings.model_validate({})
     entries = list(make_catalogue({str(path): stocks}, settings, {}).entries.values())
     for entry in entries:

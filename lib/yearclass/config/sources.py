@@ -1,29 +1,51 @@
 """One entry under `sources:`."""
 
 from difflib import get_close_matches
-from typing import Literal
+from pathlib import Path
+from typing import Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from yearclass.config.base import InputPattern, TableOptions
+from yearclass.config.base import InputPath, InputPattern, TableOptions
 from yearclass.config.sheet import FIELDS, checked_field
 from yearclass.names import column_name
 
 Format = Literal[
-    "table", "myers", "ram", "ices_sag", "ices_taf", "sam", "ss3", "stocksmart", "asap"
+    "table", "myers", "ram", "ices_sag", "ices_taf", "sam", "ss3", "stocksmart", "asap", "flr"
 ]
-Role = Literal["stock", "year", "spawners", "recruits", "biomass"]
+SeriesName = Literal["spawners", "recruits", "biomass"]
+Role = Literal["stock", "year", "spawners", "recruits", "biomass", "age", "return_year"]
+Kept = Literal["forecasts", "replaced_assessments", "model_recruits", "deprecated"]
+Cell = bool | int | float | str | None
+RowFilter = dict[str, Cell | list[Cell]]
 
 
 class SourceSettings(TableOptions):
     """Files of one format that hold stocks."""
 
     format: Format | None = Field(None, description="The files' format. Detected if left out.")
-    path: InputPattern = Field(description="A file, a folder, a glob or a zip file.")
-    columns: dict[Role, str] = Field(
+    files: dict[SeriesName, InputPath] = Field(
         default_factory=dict,
-        description="The header of `stock`, `year`, `spawners`, `recruits` or `biomass`, "
-        "where it is not recognised.",
+        description="In place of `path`: a table for each series, with a column for each stock or "
+        "in long form.",
+    )
+    path: InputPattern | None = Field(
+        None, validate_default=True, description="A file, a folder, a glob or a zip file."
+    )
+    sheet: str | list[str] | None = Field(  # type: ignore[assignment]
+        None,
+        description="The worksheets, or objects of an R file: a name, a list, or a pattern such as "
+        "`*`. With a list or pattern, each is a stock unless it has a stock column.",
+    )
+    columns: dict[Role, str | list[str]] = Field(
+        default_factory=dict,
+        description="The header of `stock`, `year`, `spawners`, `recruits` or `biomass`, where it "
+        "is not recognised. Several make one id, or are added up. A brood table with a row for "
+        "each age also has `age` and `return_year`.",
+    )
+    rows: RowFilter = Field(
+        default_factory=dict,
+        description="Read only the rows with this value, or one of these, under each header.",
     )
     defaults: dict[str, str | float] = Field(
         default_factory=dict,
@@ -37,12 +59,46 @@ class SourceSettings(TableOptions):
         None,
         description="Ignore assessments later than this. For `ram`, `ices_sag` and `stocksmart`.",
     )
-    keep: list[Literal["forecasts", "replaced_assessments", "model_recruits"]] = Field(
+    keep: list[Kept] = Field(
         default_factory=list,
-        description="What to keep although it is dropped by default: `forecasts`, "
-        "`replaced_assessments` (each becomes a stock, `ID@ASSESSMENT`) or `model_recruits` "
-        "(recruits that are only the assessment's own curve).",
+        description="What to use although it is left out by default: `forecasts`, "
+        "`replaced_assessments` (each becomes a stock, `ID@ASSESSMENT`), `model_recruits` "
+        "(recruits that are only the assessment's own curve) or `deprecated` (stocks that RAM has "
+        "withdrawn).",
     )
+
+    @property
+    def location(self) -> Path:
+        """The path by which a message names this source."""
+        return self.path or next(iter(self.files.values()))
+
+    @property
+    def named_columns(self) -> dict[Role, list[str]]:
+        return {role: [it] if isinstance(it, str) else it for role, it in self.columns.items()}
+
+    @property
+    def names_several_sheets(self) -> bool:
+        # A sheet's name cannot hold these characters.
+        return isinstance(self.sheet, list) or any(mark in (self.sheet or "") for mark in "*?[")
+
+    @field_validator("path")
+    @classmethod
+    def _check_path(cls, path: Path | None, info: ValidationInfo) -> Path | None:
+        if path is None and info.data.get("files") == {}:
+            raise ValueError("this key is required, unless `files` gives a table for each series")
+        if path and info.data.get("files"):
+            raise ValueError("give `path` or `files`, not both")
+        return path
+
+    @model_validator(mode="after")
+    def _check_layout(self) -> Self:
+        if self.files and self.format not in (None, "table"):
+            raise ValueError(f"`files` is for plain tables. The {self.format} format takes `path`")
+        for role, names in self.named_columns.items():
+            if not names or len(set(names)) < len(names) or (names[1:] and role.endswith("year")):
+                most = "one header" if role.endswith("year") else "headers, each once"
+                raise ValueError(f"columns.{role} must name {most}")
+        return self
 
     @field_validator("defaults")
     @classmethod

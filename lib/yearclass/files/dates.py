@@ -1,4 +1,7 @@
-"""Dates as people type them."""
+"""Dates as people type them.
+
+Ours, since dateutil and pandas guess the order of day and month where we must refuse.
+"""
 
 import re
 from datetime import date

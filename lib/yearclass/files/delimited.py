@@ -1,4 +1,7 @@
-"""Text split into cells at commas, semicolons, tabs, bars or spaces."""
+"""Text split into cells at commas, semicolons, tabs, bars or spaces.
+
+The csv module splits it. Its Sniffer, like pandas', is misled by titles and decimal commas.
+"""
 
 import csv
 import re
@@ -16,16 +19,23 @@ _LONG_TABLE = 1000  # rows, beyond which the ids and units that repeat are store
 _SAMPLE = 200_000  # characters in which to look for the delimiter
 
 
-def split_text(text: str, origin: str, keys: Collection[str]) -> Grid:
+def split_text(text: str, more: Iterator[str], origin: str, keys: Collection[str]) -> Grid:
+    """`text` is the first block of whole lines, and `more` yields the others."""
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _find_delimiter(text[:_SAMPLE], keys)
     rows: list[Row] = []
     lines: list[int] = []
-    reader = csv.reader(
-        chain(_lines(text, delimiter), [_END]), delimiter=delimiter, skipinitialspace=True
-    )
+    last = text
+
+    def all_lines() -> Iterator[str]:
+        nonlocal last
+        for last in chain([text], more):
+            yield from _lines(last, delimiter)
+        yield _END
+
+    reader = csv.reader(all_lines(), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
@@ -43,7 +53,7 @@ def split_text(text: str, origin: str, keys: Collection[str]) -> Grid:
             f"{origin}, row {line}: a quotation mark is not closed, or a cell is too long. "
             "Correct that row."
         ) from None
-    return Grid(origin, rows[:-1], lines[:-1], delimiter, ends_mid_line=not text.endswith("\n"))
+    return Grid(origin, rows[:-1], lines[:-1], delimiter, ends_mid_line=not last.endswith("\n"))
 
 
 def _lines(text: str, delimiter: str) -> Iterator[str]:
@@ -64,8 +74,10 @@ def _find_delimiter(sample: str, keys: Collection[str]) -> str:
     if not present and " " not in sample:
         return ","
     head = "\n".join(sample.split("\n", HEADER_WITHIN)[:HEADER_WITHIN])
-    # Of equals the first wins, so spaces separate columns only where nothing else does as well.
-    return max([*(present or ","), " "], key=lambda mark: _fit(head, mark, keys))
+    fits = {mark: _fit(head, mark, keys) for mark in present or ","}
+    best = max(fits, key=fits.__getitem__)
+    # Spaces separate columns only where nothing else will do: they also split "Brood Year".
+    return best if all(fits[best]) or fits[best] >= _fit(head, " ", keys) else " "
 
 
 def _fit(head: str, delimiter: str, keys: Collection[str]) -> tuple[int, bool]:

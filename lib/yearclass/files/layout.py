@@ -1,8 +1,12 @@
-"""Finding the table in a grid of cells: below the titles, above the notes and totals."""
+"""Finding the table in a grid of cells: below the titles, above the notes and totals.
+
+Ours, since table libraries must be told which rows to skip.
+"""
 
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 from yearclass.errors import InputError
 from yearclass.files.numbers import is_missing, is_number
@@ -12,7 +16,7 @@ from yearclass.files.text_table import TextTable, name_key
 Row = tuple[str, ...]
 
 HEADER_WITHIN = 100  # rows from the top
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"(?:(?:grand|arith\w*|geo\w*)\.?\s?)?(?:total|sum|mean|average|avg|median)s?[\d\s:.()–-]*",
     re.I,
 )
@@ -50,14 +54,20 @@ def find_header(rows: Sequence[Row], keys: Collection[str]) -> tuple[int, int]:
 
 
 def find_table(
-    grid: Grid, keys: Collection[str], decimal: str | None, *, long_rows: bool = False
+    grid: Grid,
+    keys: Collection[str],
+    decimal: str | None,
+    *,
+    long_rows: bool = False,
+    unit_row: bool = False,
 ) -> TextTable:
     if not grid.rows:
         raise InputError(f"{grid.origin}: the file is empty. Fill it in, or take it out.")
     top, _ = find_header(grid.rows, keys)
     header = grid.rows[top]
     rows, lines = _body(grid, top)
-    _refuse_second_header(grid.origin, rows, lines)
+    if not unit_row:
+        _refuse_second_header(grid.origin, rows, lines)
     if _starts_with_row_numbers(header, rows):
         header = ("", *header)
     width = len(header)
@@ -88,7 +98,7 @@ def find_table(
     return TextTable(
         grid.origin,
         [" ".join(name.split()) for name in header],
-        list(zip(*rows, strict=True)) or [()] * width,
+        [tuple(map(itemgetter(at), rows)) for at in range(width)],
         lines,
         decimal,
         grid.delimiter,
@@ -100,9 +110,11 @@ def find_table(
 
 
 def _body(grid: Grid, top: int) -> tuple[list[Row], list[int]]:
-    header, end = grid.rows[top], len(grid.rows)
+    header = grid.rows[top]
+    end = _start_of_notes(grid, top) if _filled(header) > 1 else len(grid.rows)
     while end > top + 1 and (
-        _is_footer(grid, end - 1, len(header)) or _sums_up(grid.rows[end - 1], grid.rows[top + 1])
+        _is_footer(grid, end - 1, len(header))
+        or any(_sums_up(grid.rows[end - 1], first) for first in grid.rows[top + 1 : top + 3])
     ):
         end -= 1
     kept = [
@@ -111,6 +123,17 @@ def _body(grid: Grid, top: int) -> tuple[list[Row], list[int]]:
         if (row := grid.rows[at]) != header and not (row[0][:1] in "#`" and _is_comment(row))
     ]
     return [grid.rows[at] for at in kept], [grid.lines[at] for at in kept]
+
+
+def _start_of_notes(grid: Grid, top: int) -> int:
+    """Below an empty row, lone words are notes, however short."""
+    start = len(grid.rows)
+    for at in range(len(grid.rows) - 1, top + 1, -1):
+        if _filled(grid.rows[at]) > 1 or not any(map(str.isalpha, "".join(grid.rows[at])[:3])):
+            break
+        if grid.lines[at] > grid.lines[at - 1] + 1:
+            start = at
+    return start
 
 
 def _filled(row: Row) -> int:
@@ -131,7 +154,7 @@ def _is_footer(grid: Grid, at: int, width: int) -> bool:
     label, *others = (cell for cell in row if cell)
     if is_number(label) or (row[0] and above[0].startswith(row[0])):
         return False  # the second is one more row of the same stock, whatever it is called
-    if _SUMMARY.fullmatch(label):
+    if SUMMARY.fullmatch(label):
         return all(is_number(cell) or is_missing(cell) for cell in others)
     if _is_comment(row) or _NOTE.match(label):
         return not (len(row) == width and others and all(map(is_number, others)))
@@ -142,7 +165,7 @@ def _is_footer(grid: Grid, at: int, width: int) -> bool:
 def _sums_up(row: Row, first: Row) -> bool:
     """Whether a word such as "Total" stands in a column of numbers, in whichever column."""
     pairs = zip(row, first, strict=False)
-    return any(_SUMMARY.fullmatch(cell) and is_number(usual) for cell, usual in pairs)
+    return any(SUMMARY.fullmatch(cell) and is_number(usual) for cell, usual in pairs)
 
 
 def _refuse_second_header(origin: str, rows: list[Row], lines: list[int]) -> None:
@@ -152,8 +175,7 @@ def _refuse_second_header(origin: str, rows: list[Row], lines: list[int]) -> Non
     labels = (cell for cell, below in zip(*rows[:2], strict=False) if is_number(below))
     if not all(map(is_missing, labels)):
         raise InputError(
-            f"{origin}, row {lines[0]}: looks like a row of units or a second header. Delete it. "
-            "In a table of stocks, a unit can go in the header itself: `spawners (t)`."
+            f"{origin}, row {lines[0]}: looks like a row of units or a second header. Delete it."
         )
 
 

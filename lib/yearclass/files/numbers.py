@@ -1,4 +1,7 @@
-"""Numbers as people type them: decimal commas, thousands separators and marks for missing."""
+"""Numbers as people type them: decimal commas, thousands separators and marks for missing.
+
+Ours, since locale libraries must be told the locale, which a file does not state.
+"""
 
 import math
 import re

@@ -1,4 +1,7 @@
-"""An R list written out as text by dput or ADMB2R. It is parsed, and never evaluated."""
+"""An R list written out as text by dput or ADMB2R. It is parsed, and never evaluated.
+
+Ours, since the Python packages that read it need R.
+"""
 
 import math
 import re

@@ -1,4 +1,7 @@
-"""A file's bytes, and its text in whichever encoding it was saved."""
+"""A file's bytes, and its text in whichever encoding it was saved.
+
+charset-normalizer only suggests a code page: on a short table its guess is too often wrong.
+"""
 
 import bz2
 import codecs
@@ -8,12 +11,12 @@ import os
 import re
 import unicodedata
 import zlib
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import Any
 
 from yearclass.errors import InputError
-from yearclass.files import limits
+from yearclass.files import kinds, limits
 
 _COMPRESSED = re.compile(rb"(\x1f\x8b)|(BZh\d1AY)|(\xfd7zXZ)")
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -61,11 +64,37 @@ def read_chunks(path: Path) -> Generator[bytes, None, None]:
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """The text of a program's output, where only comments can be spoilt by a wrong code page."""
-    return decode(read_bytes(path), path, encoding, any_code_page=True)
+    text = decode(read_bytes(path), path, encoding, any_code_page=True)
+    if kind := kinds.text_kind(text):
+        raise kinds.foreign(path, kind, "the text that this format has")
+    return text
 
 
-def decode(content: bytes, path: Path, encoding: str | None, *, any_code_page: bool = False) -> str:
-    """Text with plain line ends and composed accents. A byte-order mark outranks `encoding`."""
+def decode_blocks(
+    chunks: Iterator[bytes], path: Path, encoding: str | None, *, any_code_page: bool = False
+) -> Iterator[str]:
+    """The text in blocks of whole lines, so that a long file is never in memory at once."""
+    held, lines = next(chunks, b""), 0
+    encoding = _marked_encoding(held) or encoding
+    if b"\0" in held or b"\n" not in held:  # in UTF-16, not every such byte ends a line
+        held += b"".join(chunks)
+    for chunk in chunks:
+        end = held.rfind(b"\n") + 1
+        if end:
+            yield decode(held[:end], path, encoding, any_code_page=any_code_page, above=lines)
+        held, lines = held[end:] + chunk, lines + held.count(b"\n")
+    yield decode(held, path, encoding, any_code_page=any_code_page, above=lines)
+
+
+def decode(
+    content: bytes, path: Path, encoding: str | None, *, any_code_page: bool = False, above: int = 0
+) -> str:
+    """Text with plain line ends and composed accents. A byte-order mark outranks `encoding`.
+
+    `above` is the number of the file's lines that come before `content`.
+    """
+    if not above and (kind := kinds.binary_kind(content)):
+        raise kinds.foreign(path, kind, "text")
     encoding = _marked_encoding(content) or encoding
     try:
         text = content.decode(encoding or "utf-8")
@@ -75,17 +104,18 @@ def decode(content: bytes, path: Path, encoding: str | None, *, any_code_page: b
         ) from None
     except UnicodeError as error:
         if encoding:
-            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            line = above + content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
                 f"{path}, line {line}: not valid {encoding} text. "
                 "Correct `encoding`, or save the file again as UTF-8."
             ) from None
         text = content.decode("cp1252", errors="replace")
         if not any_code_page and "\0" not in text:
-            _check_western(text, content, path)
+            _check_western(text, content, path, above)
     if "\0" in text:
         raise InputError(
-            f"{path}: holds zero bytes, so it is damaged or is not text. Save or download it again."
+            f"{path}: has NUL characters in it, so it is a binary file of an unknown kind, or "
+            "text that was not written whole. Save it again as CSV, or correct `path`."
         )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -117,13 +147,13 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _check_western(text: str, content: bytes, path: Path) -> None:
+def _check_western(text: str, content: bytes, path: Path, above: int) -> None:
     if not (odd := _NOT_WESTERN.search(text)):
         return
     from charset_normalizer import from_bytes
 
     guess = from_bytes(content[: limits.MEGABYTE]).best()
-    line = text.count("\n", 0, odd.start()) + 1
+    line = above + text.count("\n", 0, odd.start()) + 1
     raise InputError(
         f"{path}, line {line}: the text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or "
         f"state its code page, such as `encoding: {guess.encoding if guess else 'cp1250'}`."

@@ -1,10 +1,14 @@
-"""A table whose cells stay text until a column is asked for as numbers."""
+"""A table whose cells stay text until a column is asked for as numbers.
+
+Not a pandas frame: ids such as 007 must stay as typed, and an error must name the file's row.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +32,19 @@ def name_key(name: str) -> str:
     return re.sub(r"[\s_.-]+", "", name.casefold().lstrip("#"))
 
 
+class LazyColumns(Sequence[Sequence[str]]):
+    """Each column is made when it is first asked for, since most of a wide table never are."""
+
+    def __init__(self, count: int, make: Callable[[int], Sequence[str]]) -> None:
+        self._places, self._make = range(count), cache(make)
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._make(self._places[at])
+
+
 @dataclass(frozen=True)
 class TextTable:
     """Names match whatever their case or spacing. Rows count from 0, below the header."""
@@ -42,6 +59,7 @@ class TextTable:
     short_rows: tuple[int, ...] = ()  # rows with fewer cells than the header, padded with blanks
     long_rows: tuple[int, ...] = ()
     ends_mid_line: bool = False
+    whole: "TextTable | None" = field(default=None, repr=False)  # what `select` took it from
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -55,6 +73,21 @@ class TextTable:
 
     def where(self, row: int) -> str:
         return f"{self.origin}, row {self.lines[row]}"
+
+    def select(self, rows: Sequence[int]) -> "TextTable":
+        """Only these rows, which ascend. What the others hold is then no error."""
+        if len(rows) == len(self):
+            return self
+        short, long = set(self.short_rows), set(self.long_rows)
+        return replace(
+            self,
+            cells=LazyColumns(len(self.columns), lambda at: _picked(self.cells[at], rows)),
+            lines=_picked(self.lines, rows),
+            short_rows=tuple(at for at, row in enumerate(rows) if row in short),
+            long_rows=tuple(at for at, row in enumerate(rows) if row in long),
+            ends_mid_line=self.ends_mid_line and len(self) - 1 in rows[-1:],
+            whole=self,
+        )
 
     def text(self, name: str) -> list[str]:
         """The cells as typed. `NA` stays `NA`, since it may be an id."""
@@ -134,7 +167,8 @@ class TextTable:
         numeric = (
             cells for cells in self.cells if all(is_number(c) or is_missing(c) for c in cells)
         )
-        return {mark for cells in numeric if (mark := shown_decimal(cells))}
+        shown = {mark for cells in numeric if (mark := shown_decimal(cells))}
+        return shown if shown or self.whole is None else self.whole._shown_decimals
 
     def _decimal_of(self, name: str, cells: Sequence[str], joined: str) -> str:
         """The mark that the column shows, else the table, else the delimiter."""
@@ -155,3 +189,7 @@ class TextTable:
             "shows whether that mark is decimal or separates thousands. "
             'State the decimal mark: `decimal: ","` or `decimal: "."`.'
         )
+
+
+def _picked(column: Sequence[Any], rows: Sequence[int]) -> list[Any]:
+    return list(map(column.__getitem__, rows))

@@ -1,30 +1,43 @@
 """The .rdat output of ASAP 3."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from yearclass.arrays import Floats
+from yearclass.arrays import Floats, Integers
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
+from yearclass.files.kinds import ForeignFile
 from yearclass.files.r_text import Item, RValue, parse_r_text
 from yearclass.files.text import damaged, read_text
 from yearclass.sources.biology import AtAge, Biology
 from yearclass.sources.draft import LAST_YEAR, Draft
+from yearclass.sources.passed_over import read_each
 from yearclass.sources.records import Stock
 from yearclass.sources.run_names import name_runs
 
 
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
     outputs = [file for file in files if file.suffix == ".rdat" or len(files) == 1]
-    for stock, file in name_runs(outputs, usual_stems=("asap", "asap3")):
-        output = _Output(
-            parse_r_text(read_text(file.path, settings.encoding), file.path), file.path
-        )
-        yield _stock(output, Draft(stock, file.origin))
+
+    def run(named: tuple[str, SourceFile]) -> list[Stock]:
+        stock, file = named
+        text = read_text(file.path, settings.encoding)
+        if not re.search(r"\bprogram\s*=\s*.ASAP", text, re.I):
+            writer = re.search(r'\bprogram\s*=\s*"([^"\n]{1,80})"', text)
+            raise ForeignFile(
+                f"{file.path}: written by {writer[1] if writer else 'another program'}, not by "
+                "ASAP. Export its spawners and recruits as a table, or narrow `path`."
+            )
+        output = _Output(parse_r_text(text, file.path), file.path)
+        return [_stock(output, Draft(stock, file.origin))]
+
+    named = name_runs(outputs, usual_stems=("asap", "asap3"))
+    return read_each(named, run, lambda each: each[1].origin, "output of ASAP")
 
 
 @dataclass(frozen=True)
@@ -46,7 +59,10 @@ class _Output:
         values = item.items if isinstance(item, RValue) else [item]
         if len(values) != np.prod(shape) or not all(isinstance(v, float) for v in values):
             size = " x ".join(map(str, shape))
-            raise damaged(self.path, f"{'$'.join(names)} is missing or is not {size} numbers")
+            raise InputError(
+                f"{self.path}: {'$'.join(names)} is missing or is not {size} numbers. "
+                "Use the file as ASAP 3 wrote it."
+            )
         stated = item.attributes.get("dim") if isinstance(item, RValue) else None
         if len(shape) > 1 and isinstance(stated, RValue) and tuple(stated.items) != shape:
             raise damaged(self.path, f"{'$'.join(names)} does not have a row for each year")
@@ -54,13 +70,6 @@ class _Output:
 
 
 def _stock(output: _Output, draft: Draft) -> Stock:
-    program = output.find("info", "program")
-    if not (isinstance(program, str) and program.upper().startswith("ASAP")):
-        writer = program if isinstance(program, str) else "another program"
-        raise InputError(
-            f"{output.path}: written by {writer}, not by ASAP. "
-            "Export its spawners and recruits as a table, or narrow `path`."
-        )
     first, last, n_ages = (output.number("parms", name) for name in ("styr", "endyr", "nages"))
     whole = all(number.is_integer() for number in (first, last, n_ages))
     if not (whole and 0 <= first <= last <= LAST_YEAR and 1 <= n_ages <= 1000):
@@ -71,16 +80,26 @@ def _stock(output: _Output, draft: Draft) -> Stock:
         years,
         spawners=output.array(years.shape, "SSB"),
         recruits=output.array((len(years), len(ages)), "N.age")[:, 0],
-        biomass=output.array(years.shape, "tot.jan1.B"),
     )
+    try:
+        draft.add(years, biomass=output.array(years.shape, "tot.jan1.B"))
+    except InputError:
+        draft.flags.add("no_total_biomass")
+    try:
+        _add_biology(output, draft, years, ages)
+    except InputError as error:
+        draft.note("unreadable_biology", f"It has no SPR from its tables at age. {error}")
+    return draft.finish()
+
+
+def _add_biology(output: _Output, draft: Draft, years: Integers, ages: Integers) -> None:
     if output.number("options", "isfecund"):
         # The maturity table then holds fecundity, so weight x maturity is not what SSB sums.
         draft.flags.add("spawners_are_fecundity")
-        return draft.finish()
+        return
     weight, maturity, mortality = (
         AtAge(years, ages, output.array((len(years), len(ages)), *names), plus_group=True)
         for names in (("WAA.mats", "WAA.ssb"), ("maturity",), ("M.age",))
     )
     spawning_time = output.number("options", "frac.yr.spawn")
     draft.biology = Biology(draft.origin, weight, maturity, mortality, spawning_time)
-    return draft.finish()

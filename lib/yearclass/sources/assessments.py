@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from yearclass.config.sources import SourceSettings
 from yearclass.sources.draft import Draft
 from yearclass.sources.records import Stock
+from yearclass.sources.revisions import compare_with_replaced
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ def current_stocks(assessments: Iterable[Assessment], settings: SourceSettings) 
         current.draft.dropped["later_assessments"] = len(found) - len(ranked)
         if any(each.year > current.year for each in replaced):
             current.draft.flags.add("newer_assessment_unused")
+        compare_with_replaced(current.draft, {each.label: each.draft for each in replaced})
         if "replaced_assessments" in settings.keep:
             for each in replaced:
                 each.draft.id = f"{stock}@{each.label}"

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass.arrays import Floats, Integers
+from yearclass.config.sources import SeriesName
 from yearclass.errors import InputError
 from yearclass.files.text_table import TextTable
 from yearclass.sources.biology import Biology
 from yearclass.sources.records import Stock
 
-SERIES = ("spawners", "recruits", "biomass")
+SERIES: tuple[SeriesName, ...] = ("spawners", "recruits", "biomass")
 UNIT_FIELDS = {"spawners": "spawner_unit", "recruits": "recruit_unit", "biomass": "biomass_unit"}
 LAST_YEAR = 2500
 
@@ -65,6 +66,10 @@ class Draft:
         self.flags.add(flag)
         self.notes[flag] = particulars
 
+    def withdraw(self, flag: str) -> None:
+        self.flags.discard(flag)
+        self.notes.pop(flag, None)
+
     def finish(self) -> Stock:
         if not (self.years[1:] > self.years[:-1]).all():
             self._merge_years()
@@ -109,6 +114,14 @@ def read_years(table: TextTable, column: str) -> Integers:
             f"{LAST_YEAR}. Correct it."
         )
     return years
+
+
+def rows_with_values(table: TextTable, *columns: str) -> TextTable:
+    """Without the rows that are blank in all these columns, whose year may be blank too."""
+    filled = np.zeros(len(table), dtype=bool)
+    for column in columns:
+        filled |= np.isfinite(table.numbers(column))
+    return table.select(np.flatnonzero(filled).tolist())
 
 
 def group_rows(*columns: list[str]) -> dict[tuple[str, ...], list[int]]:

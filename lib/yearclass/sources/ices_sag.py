@@ -2,26 +2,31 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from yearclass.arrays import Floats
-from yearclass.config.sources import SourceSettings
+from yearclass.config.sources import Role, SeriesName, SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
-from yearclass.files.r_binary import R_SUFFIXES, read_r_tables
-from yearclass.files.tabular import TABLE_SUFFIXES, read_table
+from yearclass.files.kinds import WEB_PAGE, ForeignFile, foreign, text_kind
+from yearclass.files.r_binary import R_SUFFIXES
+from yearclass.files.tabular import TABLE_SUFFIXES, TableFile
 from yearclass.files.text import damaged, decode, read_bytes
-from yearclass.files.text_table import TextTable
+from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.assessments import Assessment, current_stocks
 from yearclass.sources.draft import SERIES, Draft, group_rows, read_years
+from yearclass.sources.headings import split_age
+from yearclass.sources.passed_over import quoted, read_each
 from yearclass.sources.records import Stock
+from yearclass.sources.stock_rows import matching_rows
 from yearclass.sources.stock_sheet import read_ids
-from yearclass.sources.stock_size import kind_of, unit_of
+from yearclass.sources.stock_size import kind_of, state_described_unit
 
-_COLUMNS = {
+_COLUMNS: dict[Role, tuple[str, ...]] = {
     "stock": ("FishStock", "StockCode", "StockKeyLabel"),
     "year": ("Year",),
     "spawners": ("StockSize", "SSB"),
@@ -38,6 +43,7 @@ _DESCRIPTORS = {
     "recruit_unit": ("UnitOfRecruitment", "RecruitmentUnits"),
     "biomass_unit": ("TotalBiomassUnits", "TBiomassUnits"),
 }
+_NO_COMPONENT = re.compile(r"0(\.0)?|none|n\W*a\W*|false", re.I)
 _UNIT_CODES = {"N": "individuals", "NE3": "thousands", "NE6": "millions", "NE9": "billions"}
 # Herring that spawn in autumn or winter and are aged in winter rings. The first winter leaves no
 # ring, so a fish with n rings was spawned n + 1 years before. Not every table says "wr".
@@ -47,30 +53,54 @@ _MIXED_SPAWNERS = re.compile(r"her(\.27\.|-)(6aS?7bc|irlw|67bc)", re.I)
 
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
     found: dict[tuple[str, str], Assessment] = {}
-    for file in files:
-        for table in _tables(file, settings, only_file=len(files) == 1):
-            _add_assessments(found, table, file.origin, settings)
+    tables = read_each(
+        [
+            it
+            for it in files
+            if it.suffix in (*TABLE_SUFFIXES, *R_SUFFIXES, ".xml") or len(files) == 1
+        ],
+        lambda file: ((table, file.origin) for table in _tables(file, settings)),
+        lambda file: file.origin,
+        "yearly series of SAG",
+    )
+    for table, origin in tables:
+        _add_assessments(found, table, origin, settings)
     return current_stocks(found.values(), settings)
 
 
-def _tables(file: SourceFile, settings: SourceSettings, only_file: bool) -> list[TextTable]:
+def _tables(file: SourceFile, settings: SourceSettings) -> Iterator[TextTable]:
     if file.suffix == ".xml":
-        return [_xml_table(file.path, settings)]
-    if file.suffix in R_SUFFIXES:
-        return [table for table in read_r_tables(file.path).values() if table.has("Year")]
-    if file.suffix not in TABLE_SUFFIXES and not only_file:
-        return []
-    expect = ["AssessmentYear", *(name for names in _COLUMNS.values() for name in names)]
-    if not only_file and re.search("disclaimer|citation", file.name):
-        return []
-    table = read_table(file.path, settings, expect, long_rows=True)
-    # The web CSV does not quote commas in the names of custom reference points. They follow
-    # Published, so if that cell is in its place, so is everything that is read here.
-    published = table.optional_text("Published")
-    for row in table.long_rows:
-        if published[row].lower() not in ("true", "false"):
-            raise damaged(table.where(row), "the row has more cells than the header")
-    return [table]
+        yield _xml_table(file.path, settings)
+        return
+    known = {role: settings.named_columns.get(role, names) for role, names in _COLUMNS.items()}
+    opened = TableFile(
+        file.path, settings, chain(["AssessmentYear"], *known.values()), any_code_page=True
+    )
+    needed = (known["stock"], known["year"], [name for role in SERIES for name in known[role]])
+    headers = {name: opened.header(name) for name in opened.chosen_names()}
+    names = [
+        name
+        for name, header in headers.items()
+        if all(set(map(name_key, header)) & set(map(name_key, each)) for each in needed)
+    ]
+    if not names:
+        raise ForeignFile(
+            f"{file.path}: no stock, year and series of SAG among "
+            f"{quoted(next(iter(headers.values())))}. Name them under `columns`, or "
+            "correct `path` or `format`."
+        )
+    for name in names:
+        table = opened.table(name, long_rows=True)
+        # The web CSV does not quote commas in the names of custom reference points. They follow
+        # Published, so if that cell is in its place, so is everything that is read here.
+        published = table.optional_text("Published")
+        for row in table.long_rows:
+            if published[row].lower() not in ("true", "false"):
+                raise InputError(
+                    f"{table.where(row)}: more cells than headers. Put quotes around any cell that "
+                    f"holds {table.delimiter!r}."
+                )
+        yield table.select(matching_rows(table, settings.rows))
 
 
 def _xml_table(path: Path, settings: SourceSettings) -> TextTable:
@@ -80,8 +110,11 @@ def _xml_table(path: Path, settings: SourceSettings) -> TextTable:
     content = read_bytes(path)
     declared = re.match(rb"<\?xml[^>]*encoding=['\"]([\w-]+)", content)
     encoding = settings.encoding or (declared[1].decode() if declared else None)
+    text = decode(content, path, encoding).lstrip()
+    if text_kind(text) == WEB_PAGE:
+        raise foreign(path, WEB_PAGE, "a SAG Assessment")
     try:
-        root = ElementTree.fromstring(decode(content, path, encoding).lstrip())
+        root = ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
         raise damaged(path, f"not well-formed XML ({error})") from None
     except ValueError:
@@ -99,7 +132,7 @@ def _xml_table(path: Path, settings: SourceSettings) -> TextTable:
     shared = cells(root)
     rows = [shared | cells(child) for child in root if _tag(child) == "fish_data"]
     if _tag(root) != "assessment" or not rows:
-        raise InputError(f"{path}: not a SAG Assessment with Fish_Data. Narrow `path`.")
+        raise ForeignFile(f"{path}: not a SAG Assessment with Fish_Data. Narrow `path`.")
     columns = sorted({name for row in rows for name in row})
     by_column = [[row.get(name, "") for row in rows] for name in columns]
     return TextTable(f"{path}, Fish_Data", columns, by_column, range(1, len(rows) + 1), ".")
@@ -115,7 +148,18 @@ def _add_assessments(
     origin: str,
     settings: SourceSettings,
 ) -> None:
-    columns = {role: table.first_of(*names) for role, names in _COLUMNS.items()} | settings.columns
+    columns = {role: table.first_of(*names) for role, names in _COLUMNS.items()}
+    for role, (header, *more) in settings.named_columns.items():
+        if more or role not in columns:
+            raise InputError(
+                f"{table.origin}: `columns.{role}` needs `format: table` to be used so."
+            )
+        columns[role] = header
+    # A stock that has no series is listed on a row with no year.
+    dated = np.fromiter(map(bool, table.optional_text(columns["year"] or "Year")), bool, len(table))
+    for column in filter(None, map(columns.get, SERIES)):
+        dated |= np.isfinite(table.numbers(column))
+    table = table.select(np.flatnonzero(dated).tolist())
     ids = read_ids(table, columns["stock"] or "FishStock")
     years, assessed = (
         read_years(table, columns["year"] or "Year"),
@@ -127,7 +171,10 @@ def _add_assessments(
     groups = group_rows(
         ids,
         list(map(str, assessed)),
-        table.optional_text("AssessmentComponent"),
+        [
+            "" if _NO_COMPONENT.fullmatch(it) else it
+            for it in table.optional_text("AssessmentComponent")
+        ],
         [purpose.lower() for purpose in table.optional_text("Purpose")],
         [re.sub(r"\.0$|\D", "", key) for key in table.optional_text("AssessmentKey")],
     )
@@ -148,6 +195,8 @@ def _add_assessments(
         _describe_stock_size(draft, said, values, is_spawners="spawners" in settings.columns)
         draft.add(years[rows], **values)
         _describe_recruits(draft, code, said, np.empty(0) if ages is None else ages[rows])
+        if ages is None and "recruit_year" in settings.defaults:
+            draft.fields.pop("recruit_year", None)  # with no ages, it may have been rearranged
         if not advice:
             draft.flags.add("not_advice")
         if short_rows.intersection(rows):
@@ -158,7 +207,7 @@ def _add_assessments(
 
 
 def _describe_stock_size(
-    draft: Draft, said: dict[str, str], values: dict[str, Floats], is_spawners: bool
+    draft: Draft, said: dict[str, str], values: dict[SeriesName, Floats], is_spawners: bool
 ) -> None:
     """Move the stock size to `biomass` in `values` if it is not spawners."""
     draft.state(name=said["name"], species=said["species"], biomass_unit=said["biomass_unit"])
@@ -167,16 +216,16 @@ def _describe_stock_size(
     if "spawners" not in filled:
         return
     kind = "spawners" if is_spawners else kind_of(said["size"])
-    unit = unit_of(said["size"], _UNIT_CODES.get(said["size_unit"], said["size_unit"]))
+    unit = _UNIT_CODES.get(said["size_unit"], said["size_unit"])
     draft.state(stock_size=said["size"])
     if kind == "not_spawners":
         draft.flags.add("stock_size_not_spawners")
         size = values.pop("spawners")
         if "biomass" not in filled:
             values["biomass"] = size
-            draft.state(biomass_unit=unit)
+            state_described_unit(draft, "biomass", said["size"], unit)
         return
-    draft.state(spawner_unit=unit)
+    state_described_unit(draft, "spawners", said["size"], unit)
     if kind == "unclear":
         draft.flags.add("stock_size_unclear")
 
@@ -184,13 +233,15 @@ def _describe_stock_size(
 def _describe_recruits(draft: Draft, code: str, said: dict[str, str], ages: Floats) -> None:
     if not draft.has("recruits"):
         return
-    unit = unit_of(said["recruits"], _UNIT_CODES.get(said["recruit_unit"], said["recruit_unit"]))
-    draft.state(recruit_year="at_age", recruit_unit=unit)
-    if unit.lower().startswith("number of individuals"):
+    unit = _UNIT_CODES.get(said["recruit_unit"], said["recruit_unit"])
+    state_described_unit(draft, "recruits", said["recruits"], unit)
+    draft.state(recruit_year="at_age")
+    if str(draft.fields.get("recruit_unit")).lower().startswith("number of individuals"):
         draft.flags.add("doubtful_recruit_unit")  # some stocks so labelled are in thousands
     stated = np.unique(ages[ages >= 0])
     if len(stated) > 1:
-        draft.flags.add("conflicting_recruit_age")
+        ages_given = " and ".join(f"{age:g}" for age in stated)
+        draft.note("conflicting_recruit_age", f"Its rows give ages {ages_given}. Set recruit_age.")
     elif len(stated) and _AUTUMN_SPAWNERS.fullmatch(code):
         draft.state(recruit_age=float(stated[0]) + 1)
         draft.flags.add("age_from_winter_rings")
@@ -198,3 +249,9 @@ def _describe_recruits(draft: Draft, code: str, said: dict[str, str], ages: Floa
         draft.flags.add("winter_rings_need_age")  # the lag depends on the spawning season
     elif len(stated):
         draft.state(recruit_age=float(stated[0]))
+        if (described := split_age(said["recruits"])[1]) not in (None, stated[0]):
+            draft.note(
+                "lag_disagrees",
+                f"Its RecruitmentAge is {stated[0]:g}, which is used, but its description says "
+                f"age {described:g}.",
+            )

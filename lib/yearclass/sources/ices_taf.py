@@ -13,7 +13,7 @@ from yearclass.files.tabular import read_table
 from yearclass.sources.draft import SERIES, UNIT_FIELDS, Draft, read_years
 from yearclass.sources.records import Stock
 from yearclass.sources.run_names import files_by_run, name_runs, run_folder
-from yearclass.sources.summaries import biology_of, read_summary, report_unread
+from yearclass.sources.summaries import add_biology, read_summary, report_unread
 
 _AGE = re.compile(r"(?:age|a|x)?[ _]?(\d{1,2})\+?", re.I)
 
@@ -30,8 +30,13 @@ def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
         for printed in _named(run, "summary")[1:]:
             _take_printed_headers(draft, printed, settings)
         for numbers in _named(run, "natage")[:1]:
-            _take_numbers_at_age(draft, numbers, settings)
-        draft.biology = biology_of(run)
+            try:
+                _take_numbers_at_age(draft, numbers, settings)
+            except InputError as error:
+                if not draft.has("recruits"):
+                    raise
+                draft.note("unreadable_numbers_at_age", f"Its recruit_age is unchecked. {error}")
+        add_biology(draft, run)
         yield draft.finish()
     report_unread(files, summaries, marker=r"wstock\.csv")
 
@@ -43,7 +48,9 @@ def _named(run: list[SourceFile], stem: str) -> list[SourceFile]:
 def _take_printed_headers(draft: Draft, file: SourceFile, settings: SourceSettings) -> None:
     """Only the printed summary names units. They hold where it shows the same numbers."""
     try:
-        printed = read_summary(file, draft.id, settings.model_copy(update={"columns": {}}))
+        printed = read_summary(
+            file, draft.id, settings.model_copy(update={"columns": {}, "rows": {}})
+        )
     except InputError:
         draft.flags.add("unreadable_report_table")
         return
@@ -66,12 +73,17 @@ def _take_numbers_at_age(draft: Draft, file: SourceFile, settings: SourceSetting
         draft.add(years[observed], recruits=table.numbers(ages[min(ages)])[observed])
         draft.dropped["forecast_rows"] += int((~observed).sum())
         draft.state(recruit_age=min(ages))
+        if draft.has("spawners"):
+            draft.withdraw("missing_series")
         return
     for age, name in ages.items():
         if _same(draft, "recruits", years, table.numbers(name)):
             if draft.fields.setdefault("recruit_age", age) != age:
-                del draft.fields["recruit_age"]
-                draft.flags.add("conflicting_recruit_age")
+                draft.note(
+                    "conflicting_recruit_age",
+                    f"Its header gives age {draft.fields.pop('recruit_age'):g}, but its recruits "
+                    f"are the numbers at age {age:g} in {file.origin}. Set recruit_age.",
+                )
             return
 
 

@@ -1,6 +1,5 @@
 """The Myers stock-recruitment database: a `.dat` series and a `.doc` description per stock."""
 
-import logging
 import math
 import re
 from collections import Counter
@@ -13,6 +12,7 @@ from yearclass.files.numbers import is_missing, looks_cut, to_number
 from yearclass.files.text import read_text
 from yearclass.sources.basis import basis_of
 from yearclass.sources.draft import LAST_YEAR, Draft
+from yearclass.sources.passed_over import listed, pass_over
 from yearclass.sources.records import Stock
 
 _POSITION = re.compile(r"([-+]?)(\d{1,3}(?:\.\d+)?)(?: (\d{1,2}(?:\.\d+)?))?")
@@ -36,11 +36,9 @@ def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
             draft.flags.add("no_series_file")
         yield draft.finish()
     if undescribed and not settings.stocks:
-        logging.getLogger(__name__).warning(
-            "%d .dat files have no .doc and were not read: %s. List one under the source's "
-            "`stocks` to read it.",
-            len(undescribed),
-            ", ".join(undescribed),
+        pass_over(
+            f"{len(undescribed)} .dat files have no .doc and were not read: {listed(undescribed)}. "
+            "List one under the source's `stocks` to read it."
         )
 
 

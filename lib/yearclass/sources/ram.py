@@ -10,10 +10,10 @@ import numpy as np
 from yearclass.arrays import Floats, Integers
 from yearclass.config.sources import SourceSettings
 from yearclass.files.archives import SourceFile
-from yearclass.files.text import damaged
 from yearclass.sources.assessments import Assessment, current_stocks
 from yearclass.sources.basis import basis_of
-from yearclass.sources.draft import UNIT_FIELDS, Draft, group_rows, read_years
+from yearclass.sources.draft import UNIT_FIELDS, Draft, group_rows, read_years, rows_with_values
+from yearclass.sources.passed_over import listed, pass_over
 from yearclass.sources.ram_tables import Release, read_release
 from yearclass.sources.records import Stock
 
@@ -36,21 +36,43 @@ class _Series:
 
 
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
-    return current_stocks(_assessments(read_release(files, settings)), settings)
+    found = _assessments(read_release(files, settings))
+    return current_stocks(_without_deprecated(list(found), settings), settings)
+
+
+def _without_deprecated(found: list[Assessment], settings: SourceSettings) -> list[Assessment]:
+    """RAM keeps a withdrawn stock's series beside those of the stock that replaced it."""
+    withdrawn = {each.draft.id for each in found if "deprecated" in each.draft.flags}
+    withdrawn -= {name.partition("@")[0] for name in settings.stocks or ()}
+    if "deprecated" in settings.keep or not withdrawn:
+        return found
+    if not settings.stocks:
+        pass_over(
+            f"Left out {len(withdrawn):,} that RAM has deprecated: {listed(sorted(withdrawn))}. "
+            "To read them: `keep: [deprecated]`.",
+            "deprecated_stocks",
+        )
+    return [each for each in found if each.draft.id not in withdrawn]
 
 
 def _assessments(release: Release) -> Iterator[Assessment]:
     about = ("stockid", "assessyear", "mostrecent", "daterecorded", "assessmethod")
     assessments = release.lookup("assessment", "assessid", about)
-    stocks = release.lookup("stock", "stockid", ("stocklong", "scientificname", "areaid", "region"))
+    stocks = release.lookup(
+        "stock", "stockid", ("stocklong", "scientificname", "areaid", "region", "state")
+    )
     taxa = release.lookup("taxonomy", "scientificname", ("family", "ordername"))
     methods = release.lookup("assessmethod", "methodshort", ("category",))
     series, parameters = _series(release, assessments), _parameters(release)
     # A program that exports this table ends its last line.
     cut = {part.text("assessid")[-1] for part in release.parts["timeseries"] if part.ends_mid_line}
+    current = {
+        each["stockid"] for each in assessments.values() if each["mostrecent"] == _MOST_RECENT
+    }
     for name, assessment in assessments.items():
         if not assessment["stockid"]:
-            raise damaged(release.parts["assessment"][0].origin, f"{name} has no stockid")
+            pass_over(f"Assessment '{name}' has no stockid, and was not read.")
+            continue
         draft = Draft(assessment["stockid"], release.origin, {"recruit_year": "year_class"})
         stock = stocks.get(draft.id, {})
         taxon = taxa.get(stock.get("scientificname", ""), {})
@@ -76,23 +98,39 @@ def _assessments(release: Release) -> Iterator[Assessment]:
         span = re.findall(r"(?<!\d)\d{4}(?!\d)", assessment["assessyear"] or name)
         year = int(span[-1]) if span else 0
         # `mostrecent` only breaks ties: the 2012 release gives it to old assessments too.
+        # -1 marks the last assessment of a stock that was withdrawn.
         marked = assessment["mostrecent"]
-        rank = (marked != _DEPRECATED, year, marked == _MOST_RECENT, assessment["daterecorded"])
+        if stock.get("state", "").lower() == "deprecated":
+            draft.flags.add("deprecated")
+        elif marked == _DEPRECATED and draft.id not in current and not stock.get("state"):
+            draft.flags.add("possibly_deprecated")
+        rank = (
+            marked != _DEPRECATED or draft.id not in current,
+            year,
+            marked == _MOST_RECENT,
+            assessment["daterecorded"],
+        )
         yield Assessment(draft, name, year, rank)
 
 
 def _series(release: Release, assessments: Container[str]) -> dict[str, list[_Series]]:
     found: dict[str, list[_Series]] = {}
-    for table in release.parts["timeseries"]:
+    for whole in release.parts["timeseries"]:
+        found |= {name: [] for name in set(whole.text("assessid")).difference(found)}
+        tsids = whole.text("tsid")
+        wanted = {tsid: parts for tsid in set(tsids) if (parts := _SERIES_ID.fullmatch(tsid))}
+        table = whole.select([row for row, tsid in enumerate(tsids) if tsid in wanted])
+        table = rows_with_values(table, "tsvalue")
         years, values = read_years(table, "tsyear"), table.numbers("tsvalue")
         for (name, tsid), rows in group_rows(table.text("assessid"), table.text("tsid")).items():
-            if name not in assessments:
-                raise damaged(table.where(rows[0]), f"'{name}' is not in the assessment table")
-            series = found.setdefault(name, [])
-            filled = np.array(rows)[np.isfinite(values[rows])]
-            if (parts := _SERIES_ID.fullmatch(tsid)) and len(filled):
-                quantity, run, unit = parts[1], int(parts[2] or 0), _unit(parts[3])
-                series.append(_Series(quantity, run, unit, years[filled], values[filled]))
+            quantity, run, unit = wanted[tsid].groups()
+            series = _Series(quantity, int(run or 0), _unit(unit), years[rows], values[rows])
+            found[name].append(series)
+    if strays := sorted(name for name in found if name not in assessments):
+        pass_over(
+            f"The assessment table lacks {len(strays):,} of the assessments in timeseries, which "
+            f"were not read: {listed(strays)}. It may be cut short, or of another release."
+        )
     return found
 
 

@@ -1,25 +1,33 @@
 """Finding the tables of a RAM Legacy release in CSV files, a workbook or an RData file."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
-from yearclass.files.layout import find_table
-from yearclass.files.r_binary import read_r_tables
-from yearclass.files.tabular import read_table
-from yearclass.files.text import damaged, read_bytes
+from yearclass.files.r_binary import R_SUFFIXES
+from yearclass.files.r_tables import read_r_tables
+from yearclass.files.tabular import WORKBOOK_SUFFIXES, TableFile
+from yearclass.files.text import damaged
 from yearclass.files.text_table import TextTable
-from yearclass.files.workbook import Workbook
+from yearclass.sources.passed_over import pass_over
 
-_NAMES = ("timeseries", "assessment", "assessmethod", "stock", "taxonomy", "bioparams")
+# The tables that are read, and the columns that each must have.
+_KEYS = {
+    "timeseries": ("assessid", "tsid", "tsyear", "tsvalue"),
+    "assessment": ("assessid", "stockid"),
+    "assessmethod": ("methodshort",),
+    "stock": ("stockid",),
+    "taxonomy": ("scientificname",),
+    "bioparams": ("assessid", "bioid", "biovalue"),
+}
+_REQUIRED = ("timeseries", "assessment")
 # A long table is split over sheets such as timeseries.1 and timeseries.2.
-_PART = re.compile(rf"({'|'.join(_NAMES)})(?:[ ._-]?\d+)?", re.I)
-_KEYS = (
-    *("assessid", "stockid", "tsid", "tsyear", "tsvalue", "bioid", "tsn", "scientificname"),
-    "methodshort",
-)
+_PART = re.compile(rf"({'|'.join(_KEYS)})(?:[ ._-]?\d+)?", re.I)
 _MODEL_FITS = re.compile(r"mdl|model.?fit", re.I)
 
 
@@ -40,29 +48,48 @@ class Release:
 def read_release(files: list[SourceFile], settings: SourceSettings) -> Release:
     """A download holds the same tables in several forms. The quickest to read is used."""
     parts: dict[str, list[TextTable]] = {}
-    csv_files = [file for file in files if file.suffix in (".csv", ".tsv", ".parquet")]
-    series = [file for file in csv_files if re.fullmatch(r"timeseries(\W?\d+)?", file.stem, re.I)]
+
+    def add(name: str, read: Callable[[], TextTable]) -> None:
+        if not (part := _PART.fullmatch(name.rpartition("$")[2].strip())):
+            return
+        kind = part[1].lower()
+        try:
+            table = read()
+            for column in _KEYS[kind]:
+                table.position(column)
+        except InputError as error:
+            if kind in _REQUIRED:
+                raise
+            pass_over(
+                f"RAM's `{kind}` table was not read, so its stocks lack what it says. {error}"
+            )
+        else:
+            parts.setdefault(kind, []).append(table)
+
+    def opened(file: SourceFile) -> TableFile:
+        return TableFile(file.path, settings, chain(*_KEYS.values()), any_code_page=True)
+
+    plain = [file for file in files if file.suffix in (".csv", ".tsv", ".txt", ".parquet", ".rds")]
+    series = [file for file in plain if re.fullmatch(r"timeseries(\W?\d+)?", file.stem, re.I)]
     if series:
         file = _one(list({file.path.parent: file for file in reversed(series)}.values()), settings)
-        for other in csv_files:
-            if other.path.parent == file.path.parent and (name := _PART.fullmatch(other.stem)):
-                table = read_table(other.path, settings, _KEYS)
-                parts.setdefault(name[1].lower(), []).append(table)
-    elif saved := [file for file in files if file.suffix in (".rdata", ".rda")]:
+        for other in plain:
+            if (other.path.parent, other.suffix) == (file.path.parent, file.suffix):
+                add(other.stem, partial(lambda it: opened(it).table(""), other))
+    elif saved := [file for file in files if file.suffix in R_SUFFIXES]:
         file = _one(saved, settings)
-        parts = {name: [table] for name, table in read_r_tables(file.path, _NAMES).items()}
+        for name, table in read_r_tables(file.path, _PART.fullmatch).items():
+            add(name, partial(lambda it: it, table))
     else:
-        file = _one([file for file in files if file.suffix in (".xlsx", ".xlsm")], settings)
-        book = Workbook(read_bytes(file.path), file.path)
-        for sheet in book.visible_sheets:
-            if name := _PART.fullmatch(sheet.strip()):
-                table = find_table(book.grid(sheet), _KEYS, settings.decimal)
-                parts.setdefault(name[1].lower(), []).append(table)
-    for required in ("timeseries", "assessment"):
+        file = _one([file for file in files if file.suffix in WORKBOOK_SUFFIXES], settings)
+        book = opened(file)
+        for sheet in book.names:
+            add(sheet, partial(book.table, sheet))
+    for required in _REQUIRED:
         if required not in parts:
             raise InputError(
-                f"{settings.path}: RAM's `{required}` table is not there. "
-                "Give the whole release: its folder, zip file, workbook or RData file."
+                f"{settings.path}: RAM's `{required}` table is not there. Give the whole release: "
+                "its folder, zip file, workbook or RData file. For an extract, use `format: table`."
             )
     for table in parts["timeseries"]:
         if table.short_rows:

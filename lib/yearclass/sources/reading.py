@@ -1,6 +1,7 @@
 """From one entry under `sources:` to its stocks."""
 
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import replace
 
 from yearclass.config.sources import Format, SourceSettings
@@ -17,22 +18,33 @@ _HAS_ASSESSMENTS = ("ram", "ices_sag", "stocksmart")
 
 def read_source(settings: SourceSettings) -> list[Stock]:
     """The source's stocks as their files print them, in order of id. `defaults` are not applied."""
-    with source_files(settings.path) as files:
-        if not files:
-            raise InputError(f"{settings.path}: no data files are there. Correct `path`.")
+    with ExitStack() as stack:
+        files: list[SourceFile] = []
+        for path in [settings.path] if settings.path else settings.files.values():
+            own = stack.enter_context(source_files(path))
+            if not own:
+                raise InputError(f"{path}: no data files are there. Correct `path`.")
+            if settings.files and len(own) > 1:
+                raise InputError(
+                    f"{path}: holds several files, but `files` takes one for a series."
+                )
+            files += own
         file_format = settings.format or detect_format(files, settings)
         _check_options(settings, file_format)
-        found = list(_reader(file_format)(files, settings))
+        found = [
+            _against_defaults(stock, settings, file_format)
+            for stock in _reader(file_format)(files, settings)
+        ]
     if not found:
         raise InputError(
-            f"{settings.path}: no stocks in the {file_format} format are there. "
+            f"{settings.location}: no stocks in the {file_format} format are there. "
             "Correct `path` or `format`; docs/formats.md says which files each format needs."
         )
     stocks: dict[str, Stock] = {}
     for stock in _chosen(found, settings):
         if stocks.setdefault(stock.id, stock) is not stock:
             raise InputError(
-                f"{settings.path}: stock '{stock.id}' is in both {stocks[stock.id].origin} and "
+                f"{settings.location}: stock '{stock.id}' is in both {stocks[stock.id].origin} and "
                 f"{stock.origin}. Rename one, or read them as two sources with a `prefix`."
             )
     ordered = [stocks[name] for name in sorted(stocks)]
@@ -60,17 +72,43 @@ def _reader(file_format: Format) -> Reader:
             from yearclass.sources.stocksmart import read
         case "asap":
             from yearclass.sources.asap import read
+        case "flr":
+            from yearclass.sources.flr import read
         case "table":
             from yearclass.sources.table import read
     return read
 
 
 def _check_options(settings: SourceSettings, file_format: Format) -> None:
-    for key, formats in (("columns", _TAKES_COLUMNS), ("assessment_year", _HAS_ASSESSMENTS)):
+    for key, formats in (
+        ("columns", _TAKES_COLUMNS),
+        ("rows", _TAKES_COLUMNS),
+        ("assessment_year", _HAS_ASSESSMENTS),
+    ):
         if getattr(settings, key) and file_format not in formats:
             raise InputError(
-                f"{settings.path}: `{key}` does not apply to the {file_format} format. Take it out."
+                f"{settings.location}: `{key}` does not apply to the {file_format} format. "
+                "Take it out, or correct `format`."
             )
+
+
+def _against_defaults(stock: Stock, settings: SourceSettings, file_format: Format) -> Stock:
+    """What a format implies outranks `defaults`, but not in silence where the lag is at stake."""
+    if not settings.defaults:
+        return stock
+    fields = dict(stock.fields)
+    if "recruit_basis" in settings.defaults and file_format == "table":
+        fields.pop("recruit_basis", None)  # a header only suggests it
+    stated, filed = settings.defaults.get("recruit_year"), fields.get("recruit_year")
+    if not (stated and filed) or stated == filed or file_format == "table":
+        return replace(stock, fields=fields)
+    note = (
+        f"`defaults` say recruit_year is {stated}, but it is read as {filed}, as the {file_format} "
+        "format files it. If the file has been rearranged, set recruit_year in the stock sheet, "
+        "or use `format: table`."
+    )
+    flags = tuple(sorted({*stock.flags, "stated_lag_overridden"}))
+    return replace(stock, flags=flags, notes={**stock.notes, "stated_lag_overridden": note})
 
 
 def _chosen(stocks: list[Stock], settings: SourceSettings) -> list[Stock]:
@@ -79,5 +117,5 @@ def _chosen(stocks: list[Stock], settings: SourceSettings) -> list[Stock]:
     present, wanted = {stock.id for stock in stocks}, set(settings.stocks)
     for name in sorted(wanted - present):
         hint = nearest(name, sorted(present), "Correct the source's `stocks`.")
-        raise InputError(f"{settings.path}: there is no stock '{name}'.{hint}")
+        raise InputError(f"{settings.location}: there is no stock '{name}'.{hint}")
     return [stock for stock in stocks if stock.id in wanted]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -10,16 +11,18 @@ from yearclass.arrays import Floats, Integers
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
-from yearclass.files.layout import Grid, find_table
-from yearclass.files.r_binary import R_SUFFIXES, read_r_tables
-from yearclass.files.tabular import TABLE_SUFFIXES, read_grid
+from yearclass.files.kinds import ForeignFile
+from yearclass.files.layout import Grid
+from yearclass.files.r_binary import R_SUFFIXES
+from yearclass.files.tabular import TABLE_SUFFIXES, TableFile
 from yearclass.files.text import damaged
 from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.assessments import Assessment, current_stocks
-from yearclass.sources.draft import UNIT_FIELDS, Draft, group_rows, read_years
+from yearclass.sources.draft import Draft, group_rows, read_years, rows_with_values
+from yearclass.sources.passed_over import read_each
 from yearclass.sources.records import Stock
 from yearclass.sources.stock_sheet import read_ids
-from yearclass.sources.stock_size import kind_of, unit_of
+from yearclass.sources.stock_size import kind_of, state_described_unit
 
 _KEYS = frozenset({"stockname", "assessmentyear", "parameter", "metric", "year", "value"})
 _METRICS = ("abundance", "recruitment")
@@ -40,6 +43,7 @@ class _Series:
     description: str
     unit: str
     species: str
+    region: str
     years: Integers
     values: Floats
 
@@ -47,49 +51,60 @@ class _Series:
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
     # A large download comes in parts, and an assessment's series may lie in different ones.
     assessments: dict[tuple[str, int, str], list[_Series]] = {}
-    for file in files:
-        for series in _series_in(file, settings):
-            key = (series.stock, series.assessment_year, series.assessment_id)
-            assessments.setdefault(key, []).append(series)
+    tables = [it for it in files if it.suffix in (*TABLE_SUFFIXES, *R_SUFFIXES) or len(files) == 1]
+    wanted = "series of Stock SMART"
+    for series in read_each(
+        tables, lambda it: _series_in(it, settings), lambda it: it.origin, wanted
+    ):
+        key = (series.stock, series.assessment_year, series.assessment_id)
+        assessments.setdefault(key, []).append(series)
     return current_stocks((_assessment(each, settings) for each in assessments.values()), settings)
 
 
 def _series_in(file: SourceFile, settings: SourceSettings) -> Iterator[_Series]:
-    if file.suffix in R_SUFFIXES:
-        for table in read_r_tables(file.path).values():
-            if table.has("metric"):
-                yield from _long_series(table, file.origin)
-    elif file.suffix in TABLE_SUFFIXES:
-        grid = read_grid(file.path, settings, _KEYS)
-        if any(name_key(row[0]) == "parameter" for row in grid.rows[:20]):
-            yield from _wide_series(grid, file.origin, settings)
+    opened = TableFile(file.path, settings, _KEYS, any_code_page=True)
+    found = False
+    for name in opened.chosen_names():
+        top = opened.content(name, 20)
+        if isinstance(top, Grid) and any(name_key(row[0]) == "parameter" for row in top.rows[:20]):
+            yield from _wide_series(cast(Grid, opened.content(name)), file.origin, settings)
+        elif {"metric", "value"} <= set(map(name_key, opened.header(name))):
+            yield from _long_series(opened.table(name), file.origin)
         else:
-            yield from _long_series(find_table(grid, _KEYS, settings.decimal), file.origin)
+            continue
+        found = True
+    if not found:
+        raise ForeignFile(
+            f"{file.path}: has neither Stock SMART's columns `metric` and `value`, nor its row "
+            "'Parameter'. Correct `path` or `format`."
+        )
 
 
 def _long_series(table: TextTable, origin: str) -> Iterator[_Series]:
     """One row per assessment, metric and year."""
     if table.short_rows:
         raise damaged(table.where(table.short_rows[0]), "the row has too few cells")
-    stocks, values = read_ids(table, "stock_name"), table.numbers("value")
-    years, assessed = read_years(table, "year"), read_years(table, "assessment_year")
-    species = table.optional_text("scientific_name")
     ids, descriptions, units = map(table.optional_text, ("assessment_id", "description", "units"))
-    groups = group_rows(
-        stocks, table.text("assessment_year"), ids, table.text("metric"), descriptions, units
-    )
-    for (stock, _, assessment, metric, description, unit), rows in groups.items():
+    stocks, metrics = read_ids(table, "stock_name"), table.text("metric")
+    groups = group_rows(stocks, table.text("assessment_year"), ids, metrics, descriptions, units)
+    about = table.select([rows[0] for rows in groups.values()])
+    assessed = read_years(about, "assessment_year").tolist()
+    species, regions = map(about.optional_text, ("scientific_name", "regional_ecosystem"))
+    for at, ((stock, _, assessment, metric, description, unit), rows) in enumerate(groups.items()):
+        # A catch or F series only shows that its assessment exists.
+        own = rows_with_values(table.select(rows if metric.lower() in _METRICS else []), "value")
         yield _Series(
             origin,
             stock,
-            int(assessed[rows[0]]),
+            assessed[at],
             assessment,
             metric.lower(),
             description,
             unit,
-            species[rows[0]],
-            years[rows],
-            values[rows],
+            species[at],
+            regions[at],
+            read_years(own, "year"),
+            own.numbers("value"),
         )
 
 
@@ -123,13 +138,14 @@ def _wide_series(grid: Grid, origin: str, settings: SourceSettings) -> Iterator[
             " ".join(labelled["stockname"][at].split()),
             labelled["assessmentyear"][at],
         )
-        values = table.numbers(columns[at])
+        metric, description = labelled["parameter"][at].lower(), labelled["description"][at]
+        unused = metric and metric not in _METRICS
+        values = np.full(len(years), np.nan) if unused else table.numbers(columns[at])
         filled = np.isfinite(values)
         if not (stock and re.fullmatch("[0-9]{4}", assessed)):
             if filled.any():
                 raise damaged(f"{grid.origin}, {columns[at]}", "it has no stock or assessment year")
             continue
-        metric, description = labelled["parameter"][at].lower(), labelled["description"][at]
         yield _Series(
             origin,
             stock,
@@ -139,6 +155,7 @@ def _wide_series(grid: Grid, origin: str, settings: SourceSettings) -> Iterator[
             description,
             units[at],
             "",
+            "",
             years[filled],
             values[filled],
         )
@@ -147,7 +164,7 @@ def _wide_series(grid: Grid, origin: str, settings: SourceSettings) -> Iterator[
 def _assessment(found: list[_Series], settings: SourceSettings) -> Assessment:
     first = found[0]
     draft = Draft(first.stock, first.origin)
-    draft.state(name=first.stock, species=first.species)
+    draft.state(name=first.stock, species=first.species, region=first.region)
     by_role: dict[str, list[_Series]] = {}
     for series in found:
         if series.metric in _METRICS and len(series.years):
@@ -182,12 +199,14 @@ def _add_series(draft: Draft, role: str, candidates: list[_Series]) -> None:
         else:
             draft.flags.add("several_series")
             draft.dropped["other_series"] += 1
-    draft.state(**{UNIT_FIELDS[role]: unit_of(best.description, best.unit)})
+    state_described_unit(draft, role, best.description, best.unit)
     draft.flags.update(flag for flag, words in _REMARKS.items() if words.search(best.description))
     if role == "recruits":
         age = _AGE.search(best.description)
         draft.state(recruit_year="at_age", recruit_age=float(age[1]) if age else None)
     elif role == "spawners" or "stock_size" not in draft.fields:
         draft.state(stock_size=best.description)
+    if role == "spawners" and re.fullmatch(r"(?i)(?!.*\bmale).*female.*", best.description):
+        draft.state(spawner_sex="female")
     if role == "spawners" and kind_of(best.description) == "unclear":
         draft.flags.add("stock_size_unclear")

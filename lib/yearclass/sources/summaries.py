@@ -1,21 +1,24 @@
 """What the summary tables of TAF and SAM have in common."""
 
-import logging
 import re
 from dataclasses import replace
 
 import numpy as np
 
 from yearclass.config.sources import SourceSettings
+from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
-from yearclass.files.tabular import read_table
+from yearclass.files.numbers import is_number
+from yearclass.files.tabular import TableFile
 from yearclass.files.text_table import TextTable
 from yearclass.sources.at_age import biology_among
-from yearclass.sources.biology import Biology
-from yearclass.sources.draft import UNIT_FIELDS, Draft, read_years
-from yearclass.sources.headings import EXPECTED, find_headings
+from yearclass.sources.draft import SERIES, UNIT_FIELDS, Draft, read_years
+from yearclass.sources.headings import find_headings
+from yearclass.sources.passed_over import listed, pass_over
 from yearclass.sources.run_names import run_folder
-from yearclass.sources.table import drafts
+from yearclass.sources.stock_rows import stock_rows
+from yearclass.sources.stock_table import drafts
+from yearclass.sources.table import expected_names, no_stock_table
 
 # A year is a forecast if it comes after the last with a catch or, failing that, with an F.
 _OBSERVED = (
@@ -25,27 +28,36 @@ _OBSERVED = (
 
 
 def read_summary(file: SourceFile, stock: str, settings: SourceSettings) -> Draft:
-    table = read_table(file.path, settings, (*EXPECTED, *settings.columns.values()))
+    opened = TableFile(file.path, settings, expected_names(settings))
+    table = opened.table(opened.only_name(), unit_row=True)
     if not table.columns[0] and not table.has("year"):  # R leaves its row names without a header
         table = replace(table, columns=["Year", *table.columns[1:]])
-    headings = find_headings(table, settings.columns)
+    headings = find_headings(table, settings.named_columns)
     headings.pop("stock", None)
-    (draft,) = drafts(table, headings, replace(file, stem=stock))
+    if "year" not in headings or headings.keys().isdisjoint(SERIES):
+        raise no_stock_table(table.origin, table.columns, set(headings))
+    rows = stock_rows(table, headings, settings.rows)
+    draft, *others = drafts(rows, headings, stock, file.origin)
+    if others:
+        raise InputError(f"{table.origin}: holds several stocks. Read it with `format: table`.")
     draft.fields.setdefault("recruit_year", "at_age")
     draft.fields.setdefault("recruit_basis", "model")
     for name in UNIT_FIELDS.values():
         if name in draft.fields:  # the tons of ICES are metric
             draft.fields[name] = re.sub(r"(?i)\btons?\b", "tonnes", str(draft.fields[name]))
     if "forecasts" not in settings.keep:
-        draft.drop_forecasts(after=_last_observed_year(table, headings["year"].column))
+        draft.drop_forecasts(after=_last_observed_year(rows.table, headings["year"][0].column))
     return draft
 
 
-def biology_of(run: list[SourceFile]) -> Biology | None:
+def add_biology(draft: Draft, run: list[SourceFile]) -> None:
     """The at-age tables among a run's files. Copies under output/ and report/ are passed over."""
-    return biology_among(
-        file.path for file in run if file.path.parent.name not in ("output", "report")
-    )
+    try:
+        draft.biology = biology_among(
+            file.path for file in run if file.path.parent.name not in ("output", "report")
+        )
+    except InputError as error:
+        draft.note("unreadable_biology", f"It has no SPR from its tables at age. {error}")
 
 
 def report_unread(files: list[SourceFile], used: list[SourceFile], marker: str) -> None:
@@ -53,10 +65,9 @@ def report_unread(files: list[SourceFile], used: list[SourceFile], marker: str) 
     read = set(map(run_folder, used))
     folders = {run_folder(file) for file in files if re.match(marker, file.name)} - read
     if folders:
-        logging.getLogger(__name__).warning(
-            "No summary table, and so no stock, in: %s. Their at-age tables can give another "
-            "source's stock its SPR, under `spr`.",
-            ", ".join(sorted(folder.name for folder in folders)),
+        pass_over(
+            f"No summary table, and so no stock, in: {listed(sorted(it.name for it in folders))}. "
+            "Their at-age tables can give another source's stock its SPR, under `spr`."
         )
 
 
@@ -64,8 +75,9 @@ def _last_observed_year(table: TextTable, year_column: str) -> float:
     years = read_years(table, year_column)
     for pattern in _OBSERVED:
         observed = np.zeros(len(table), dtype=bool)
-        for column in filter(pattern.match, table.columns):
-            observed |= np.isfinite(table.numbers(column))
+        for at, column in enumerate(table.columns):
+            if pattern.match(column):  # a mark such as 1234* does not matter here
+                observed |= np.array([is_number(it.rstrip("*")) for it in table.cells[at]], bool)
         if observed.any():
             return float(years[observed].max())
     return np.inf

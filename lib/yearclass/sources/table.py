@@ -1,142 +1,219 @@
-"""Plain tables: one stock in a file named after it, or many stocks with a `stock` column."""
+"""Plain tables: finding those that hold stocks among a source's files and their sheets."""
 
+import os
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-import numpy as np
-
-from yearclass.arrays import Floats
+from yearclass.config.sheet import FIELDS
 from yearclass.config.sources import Role, SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
-from yearclass.files.numbers import is_number, looks_cut
-from yearclass.files.tabular import TABLE_SUFFIXES, read_table
+from yearclass.files.kinds import ForeignFile
+from yearclass.files.r_binary import R_SUFFIXES
+from yearclass.files.tabular import PAGE_SUFFIXES, TABLE_SUFFIXES, TableFile
 from yearclass.files.text_table import TextTable, name_key
-from yearclass.sources.draft import SERIES, UNIT_FIELDS, Draft, group_rows, read_years
+from yearclass.sources.draft import SERIES, Draft
 from yearclass.sources.headings import (
     EXPECTED,
-    YEAR_CLASS_NAMES,
-    Heading,
+    age_columns,
+    candidates,
     find_headings,
-    parse_heading,
+    is_brood_year,
 )
+from yearclass.sources.passed_over import listed, pass_over, quoted, read_each
 from yearclass.sources.records import Stock
-from yearclass.sources.stock_sheet import ID_NAMES, Cells, known_columns, read_ids
+from yearclass.sources.series_files import VALUES, join_series, role_of, stacked_roles
+from yearclass.sources.stock_rows import stock_rows
+from yearclass.sources.stock_sheet import ID_NAMES
+from yearclass.sources.stock_table import drafts, refuse_amounts_as_ids
 
-_YEAR_CLASS_KEYS = {name_key(name) for name in YEAR_CLASS_NAMES}
+_WANTED = "year and spawners, recruits or biomass"
+
+
+@dataclass(frozen=True)
+class _SeriesTable:
+    """A file or sheet that is named after the one series that it holds."""
+
+    role: Role
+    table: TextTable
+    file: SourceFile
+    sheet: str
 
 
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
-    expect = (*EXPECTED, *settings.columns.values())
-    for file in files:
-        if file.suffix in TABLE_SUFFIXES or len(files) == 1:
-            table = read_table(file.path, settings, expect)
-            if len(files) == 1 or not _is_stock_sheet(table, settings):
-                headings = find_headings(table, settings.columns)
-                yield from (draft.finish() for draft in drafts(table, headings, file))
-
-
-def drafts(table: TextTable, headings: Mapping[Role, Heading], file: SourceFile) -> Iterator[Draft]:
-    _check_headings(table, headings)
-    years = read_years(table, headings["year"].column)
-    series = {
-        role: table.numbers(heading.column) for role, heading in headings.items() if role in SERIES
-    }
-    sheet = known_columns(table)
-    short_rows = set(table.short_rows)
-    groups = _rows_by_stock(table, headings, file.stem)
-    spellings = Counter(map(str.casefold, groups))
-    for stock, rows in groups.items():
-        draft = Draft(stock, file.origin)
-        _state_headings(draft, headings)
-        _state_columns(draft, table, sheet, rows)
-        at = slice(None) if len(groups) == 1 else np.array(rows)
-        draft.add(years[at], **{name: values[at] for name, values in series.items()})
-        if len(set(draft.years.tolist())) < len(rows):
-            _refuse_conflicts(table, draft, rows)
-        if not rows:
-            draft.flags.add("no_rows")
-        if spellings[stock.casefold()] > 1:
-            draft.flags.add("id_differs_only_by_case")
-        if short_rows.intersection(rows):
-            draft.flags.add("short_rows")
-        if len(table) - 1 in rows[-1:]:
-            draft.dropped["note_rows"] = table.skipped_rows
-            if table.ends_mid_line and looks_cut([table.cells[-1][row] for row in rows]):
-                draft.flags.add("possibly_truncated")
-        yield draft
-
-
-def _is_stock_sheet(table: TextTable, settings: SourceSettings) -> bool:
-    stated = (name for role, name in settings.columns.items() if role != "stock")
-    return (
-        all(parse_heading(name).role in (None, "stock") for name in table.columns)
-        and table.first_of(*stated) is None
-        and (column := table.first_of(*ID_NAMES)) is not None
-        and (bool(known_columns(table)) or len(set(table.text(column))) == len(table))
-    )
-
-
-def _check_headings(table: TextTable, headings: Mapping[Role, Heading]) -> None:
-    if "year" not in headings:
-        lacking, role = "year", "year"
-    elif not headings.keys() & set(SERIES):
-        lacking, role = "spawners, recruits or biomass", "spawners"
-    else:
-        return
-    raise InputError(
-        f"{table.origin}: no column of {lacking} among {table.listed_columns()}. Name it with "
-        f"`columns: {{{role}: HEADER}}`. If the file is not a stock, move it or narrow `path`."
-    )
-
-
-def _rows_by_stock(
-    table: TextTable, headings: Mapping[Role, Heading], file_stem: str
-) -> dict[str, list[int]]:
-    if "stock" not in headings or not len(table):
-        return {file_stem: list(range(len(table)))}
-    column = headings["stock"].column
-    groups = {key[0]: rows for key, rows in group_rows(read_ids(table, column)).items()}
-    # In the older literature "stock" is the spawning stock.
-    if "spawners" not in headings and len(groups) > len(table) / 2 and all(map(is_number, groups)):
-        raise InputError(
-            f"{table.origin}: '{column}' holds amounts rather than ids. "
-            f"If they are the spawners, say so: `columns: {{spawners: {column}}}`."
+    if settings.files:
+        parts = [_named_part(*each, settings) for each in zip(settings.files, files, strict=True)]
+        return (draft.finish() for draft in _joined(parts, settings))
+    # R files and web pages beside ordinary tables are as a rule copies of them.
+    tables = [file for file in files if file.suffix in TABLE_SUFFIXES or len(files) == 1]
+    saved = [file for file in files if file.suffix in (*R_SUFFIXES, *PAGE_SUFFIXES)]
+    try:
+        stocks = list(_stocks(tables, settings))
+    except ForeignFile:
+        if len(files) == 1 or not saved:
+            raise
+        stocks = []
+    if not stocks and len(files) > 1:
+        return _stocks([*saved, *tables], settings)
+    if saved and len(files) > 1:
+        pass_over(
+            f"R files and web pages beside other tables are not read: "
+            f"{listed([file.origin for file in saved])}. Give them a source of their own."
         )
-    return groups
+    return iter(stocks)
 
 
-def _state_headings(draft: Draft, headings: Mapping[Role, Heading]) -> None:
-    draft.state(**{UNIT_FIELDS[role]: h.unit for role, h in headings.items() if role in SERIES})
-    if "recruits" in headings:
-        draft.state(recruit_age=headings["recruits"].age)
-    if name_key(headings["year"].column) in _YEAR_CLASS_KEYS:
-        draft.state(recruit_year="year_class")
+def expected_names(settings: SourceSettings) -> tuple[str, ...]:
+    return (*EXPECTED, *(name for names in settings.named_columns.values() for name in names))
 
 
-def _state_columns(
-    draft: Draft, table: TextTable, sheet: Mapping[str, Cells], rows: list[int]
-) -> None:
-    for name, cells in sheet.items():
-        filled = [row for row in rows if cells[row] is not None]
-        for row in filled:
-            if cells[row] != cells[filled[0]]:
-                raise InputError(
-                    f"{table.where(row)}: {name} of '{draft.id}' changes from "
-                    f"'{cells[filled[0]]}' to '{cells[row]}'. A stock has one value: correct it, "
-                    "or rename the column."
-                )
-        if filled:
-            draft.state(**{name: cells[filled[0]]})
+def roles_among(columns: Sequence[str], settings: SourceSettings) -> set[Role]:
+    """What a header has columns for, even if it has several for one thing."""
+    keys, stated = set(map(name_key, columns)), settings.named_columns
+    found = candidates(columns, stated)
+    roles = {*found, *(role for role in stated if keys.issuperset(map(name_key, stated[role])))}
+    years = stated.get("year") or [heading.column for heading in found.get("year", ())]
+    if any(map(is_brood_year, years)) and any(ages[1:] for ages in age_columns(columns).values()):
+        roles.add("recruits")
+    return roles
 
 
-def _refuse_conflicts(table: TextTable, draft: Draft, rows: list[int]) -> None:
-    first: dict[int, tuple[int, Floats]] = {}
-    for row, year, values in zip(rows, draft.years.tolist(), draft.values.T, strict=True):
-        earlier, seen = first.setdefault(year, (row, values))
-        if not np.array_equal(values, seen, equal_nan=True):
-            raise InputError(
-                f"{table.where(row)}: duplicate year {year} for '{draft.id}', which row "
-                f"{table.lines[earlier]} gives with other values. Keep one row, or tell the "
-                "series apart with a `stock` column."
+def no_stock_table(origin: str, columns: Sequence[str], roles: set[Role]) -> InputError:
+    lacking = "spawners, recruits or biomass" if "year" in roles else "year"
+    is_a_stock = {"spawners", "recruits"} <= roles
+    return (InputError if is_a_stock else ForeignFile)(
+        f"{origin}: no column of {lacking} among {quoted(columns)}. Name it with "
+        f"`columns: {{{lacking.partition(',')[0]}: HEADER}}`. If each column is a stock, give "
+        "`files: {spawners: FILE, recruits: FILE}` in place of `path`."
+    )
+
+
+def _stocks(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
+    found: list[tuple[Draft, SourceFile]] = []
+    parts: dict[object, list[_SeriesTable]] = {}
+
+    def in_file(file: SourceFile) -> Iterator[tuple[Draft | _SeriesTable, SourceFile]]:
+        return ((each, file) for each in _in_file(file, settings, alone=len(files) == 1))
+
+    for each, file in read_each(files, in_file, lambda file: file.origin, _WANTED):
+        if isinstance(each, Draft):
+            found.append((each, file))
+        else:
+            parts.setdefault(file.path if each.sheet else file.path.parent, []).append(each)
+    for together in parts.values():
+        roles = [part.role for part in together]
+        if len(set(roles)) == len(roles) > 1:
+            found += [(draft, together[0].file) for draft in _joined(together, settings)]
+            continue
+        for part in together:
+            try:
+                own = _in_table(part.table, part.file.stem, part.file.origin, settings)
+                found += [(draft, part.file) for draft in own]
+            except ForeignFile:
+                if not found:
+                    raise
+                pass_over(f"Passed over, with no {_WANTED}: {_label(part)}.")
+    # Two workbooks may both have a sheet "North".
+    counts = Counter(draft.id for draft, _ in found)
+    for draft, file in found:
+        if counts[draft.id] > 1 and draft.origin == f"{file.origin}, {draft.id}":
+            draft.id = f"{file.stem}/{draft.id}"
+        yield draft.finish()
+
+
+def _in_file(
+    file: SourceFile, settings: SourceSettings, alone: bool
+) -> Iterator[Draft | _SeriesTable]:
+    opened = TableFile(file.path, settings, expected_names(settings))
+    headers = {name: opened.header(name) for name in opened.chosen_names()}
+    roles = {name: roles_among(header, settings) for name, header in headers.items()}
+    several = len(headers) > 1
+    usable = [
+        name
+        for name, has in roles.items()
+        if "year" in has
+        and (has.intersection(SERIES) or _may_be_stacked(headers[name]))
+        and (not several or has >= settings.named_columns.keys())
+    ]
+    whole = [name for name in usable if {"spawners", "recruits"} <= roles[name]]
+    if whole and not settings.sheet:
+        usable = whole  # a sheet with one series is then a part of the workings
+    for name, has in roles.items():
+        role = role_of(name if several else file.stem)
+        holds_one = role and has.intersection(SERIES) <= {role} and headers[name]
+        if role and holds_one and not whole and (several or not alone):
+            table = opened.table(name, unit_row=True)
+            yield _SeriesTable(role, table, file, name if several else "")
+            del headers[name]
+    usable = [name for name in usable if name in headers]
+    if unused := [name for name in headers if name not in usable]:
+        if len(unused) < len(roles):
+            pass_over(f"Passed over in {file.origin}, as no stock's table: {listed(unused)}.")
+        elif several:
+            sheets = (f"'{name}' has {quoted(headers[name]) or 'nothing'}" for name in unused)
+            raise ForeignFile(
+                f"{file.path}: no sheet has a {_WANTED}. {'; '.join(list(sheets)[:10])}. "
+                "Set `sheet`, and name the headers under `columns`."
             )
+        elif not headers[unused[0]]:
+            raise ForeignFile(f"{file.path}: the file is empty. Fill it in, or take it out.")
+        elif alone or not _is_stock_sheet(headers[unused[0]], roles[unused[0]]):
+            raise no_stock_table(opened.origin(unused[0]), headers[unused[0]], roles[unused[0]])
+    by_sheet = len(usable) > 1 or settings.names_several_sheets
+
+    def in_sheet(name: str) -> Iterator[Draft]:
+        stock = " ".join(name.rpartition("$")[2].split()) if by_sheet and name else file.stem
+        origin = f"{file.origin}, {stock}" if by_sheet and name else file.origin
+        return _in_table(opened.table(name, unit_row=True), stock, origin, settings)
+
+    yield from read_each(usable, in_sheet, lambda name: f"{file.origin}, {name}", "rows to read")
+
+
+def _in_table(
+    table: TextTable, name: str, origin: str, settings: SourceSettings
+) -> Iterator[Draft]:
+    roles = roles_among(table.columns, settings)
+    if not roles.intersection(SERIES) and (stacked := stacked_roles(table)):
+        return join_series(dict.fromkeys(stacked, (table, origin)), name, settings)
+    if "year" not in roles or not roles.intersection(SERIES):
+        raise no_stock_table(table.origin, table.columns, roles)
+    headings = find_headings(table, settings.named_columns)
+    rows = stock_rows(table, headings, settings.rows)
+    if "stock" not in settings.columns:
+        refuse_amounts_as_ids(rows.table, headings)
+    return drafts(rows, headings, name, origin)
+
+
+def _may_be_stacked(header: Sequence[str]) -> bool:
+    return any(name_key(name) in VALUES for name in header)
+
+
+def _is_stock_sheet(header: Sequence[str], roles: set[Role]) -> bool:
+    keys = set(map(name_key, header))
+    return roles <= {"stock"} and all(keys & set(map(name_key, it)) for it in (ID_NAMES, FIELDS))
+
+
+def _label(part: _SeriesTable) -> str:
+    return ", ".join(filter(None, (part.file.origin, part.sheet)))
+
+
+def _named_part(role: Role, file: SourceFile, settings: SourceSettings) -> _SeriesTable:
+    opened = TableFile(file.path, settings, (*expected_names(settings), *VALUES))
+    named = [name for name in opened.chosen_names() if role_of(name) == role]
+    name = named[0] if len(named) == 1 else opened.only_name()
+    return _SeriesTable(role, opened.table(name, unit_row=True), file, "")
+
+
+def _joined(parts: list[_SeriesTable], settings: SourceSettings) -> Iterator[Draft]:
+    """With no id in the tables, cod_ssb.csv and cod_rec.csv are `cod`. So is cod/ssb.csv."""
+    stems = {part.file.stem for part in parts}
+    if len(stems) > 1:
+        stems = {re.sub(r"[_. -]*[^_. -]*$", "", stem) for stem in stems}
+    folder = os.path.basename(os.path.abspath(parts[0].file.path.parent))
+    name = (stems.pop() if len(stems) == 1 else "") or folder
+    for column in settings.rows:
+        if not any(part.table.has(column) for part in parts):
+            parts[0].table.position(column)  # this refuses it, and suggests the nearest header
+    return join_series({part.role: (part.table, _label(part)) for part in parts}, name, settings)

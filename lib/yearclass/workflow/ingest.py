@@ -1,9 +1,7 @@
 """Stock records as tables, so that a source is read once and cached."""
 
 import json
-import logging
 from dataclasses import fields, is_dataclass
-from logging.handlers import BufferingHandler
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,7 @@ import pandas as pd
 from yearclass.analyses.outcomes import Outcome, Tables
 from yearclass.config.sources import SourceSettings
 from yearclass.sources.biology import AtAge, Biology
+from yearclass.sources.passed_over import collected
 from yearclass.sources.reading import read_source
 from yearclass.sources.records import Stock
 
@@ -20,16 +19,12 @@ _RECORDS = {record.__name__: record for record in (AtAge, Biology)}
 
 
 def ingest(settings: SourceSettings) -> Tables:
-    """A source's stocks, and as exclusions the reader's warnings about files that gave none."""
-    warnings, readers = BufferingHandler(capacity=1000), logging.getLogger("yearclass.sources")
-    readers.addHandler(warnings)
-    try:
+    """A source's stocks, and as exclusions all that the reader passed over."""
+    with collected() as passed_over:
         stocks = read_source(settings)
-    finally:
-        readers.removeHandler(warnings)
     outcome = Outcome("ingest")
-    for record in warnings.buffer:
-        outcome.exclude(None, "files_not_read", record.getMessage())
+    for reason, detail in passed_over:
+        outcome.exclude(None, reason, detail)
     return _to_tables(stocks) | outcome.tables()
 
 

@@ -23,7 +23,7 @@ MEANINGS = {
         "They are fitted, and left out of pools.",
     ),
     "lag_disagrees": (
-        "whose lag disagrees with another entry for the same population",
+        "whose lag disagrees with another entry or assessment of the same population",
         "Find which is right, and set recruit_year and recruit_age for the other.",
     ),
     "constant_recruitment": (
@@ -35,7 +35,7 @@ MEANINGS = {
         "These are likely the assessment's own curve, and by default are set aside.",
     ),
     "unit_disagrees": (
-        "whose unit disagrees with the assessments that it replaced",
+        "whose source says two things of a unit",
         "Find which is right, and set the unit in the stock sheet.",
     ),
     "implausible_unit": (

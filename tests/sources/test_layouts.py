@@ -1,0 +1,303 @@
+"""One invented truth, in each layout that people keep and each way that they save it."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pydantic import ValidationError
+
+from support.source_samples import as_csv, as_html, as_ods, as_xlsx, read, write
+from yearclass.config.sources import SourceSettings
+from yearclass.errors import InputError
+
+STOCKS, YEARS, AGES = ("Alder", "Río Azul"), range(1990, 2002), ("1.2", "1.3", "2.3")
+TOTAL_AGES = (4, 5, 6)
+
+
+def truth(seed=0):
+    """Each stock's spawners and returns at age, by brood year."""
+    random = np.random.default_rng(seed)
+    return {
+        stock: {year: (random.integers(2000, 90_000, 4) + 0.5).tolist() for year in YEARS}
+        for stock in STOCKS
+    }
+
+
+def rows_of(data):
+    return [(stock, year, s, ages) for stock in data for year, (s, *ages) in data[stock].items()]
+
+
+def ages_in_columns(data):
+    rows = [[stock, year, *ages, s] for stock, year, s, ages in rows_of(data)]
+    return {"broods": [["Stock", "Brood Year", *AGES, "Escapement"], *rows]}
+
+
+def ages_in_rows(data):
+    rows = [
+        [stock, year, age, s, count]
+        for stock, year, s, ages in rows_of(data)
+        for age, count in zip(TOTAL_AGES, ages, strict=True)
+    ]
+    return {"broods": [["River", "Brood Year", "Age", "Spawners", "Returns"], *rows]}
+
+
+def named_once_with_units(data):
+    rows = [
+        [stock if y == YEARS[0] else "", y, s, sum(ages)] for stock, y, s, ages in rows_of(data)
+    ]
+    return {
+        "broods": [["Stock", "Year", "Spawners", "Recruits"], ["", "", "fish", "(fish)"], *rows]
+    }
+
+
+def table_per_stock(data):
+    header = ["Brood Year", "Escapement", *(f"Age {age}" for age in TOTAL_AGES)]
+    return {stock: [header, *([y, *row] for y, row in data[stock].items())] for stock in data}
+
+
+def by_series(data):
+    rows = rows_of(data)
+    return {
+        "SSB": {(stock, year): s for stock, year, s, _ in rows},
+        "Rec": {(stock, year): sum(ages) for stock, year, _, ages in rows},
+    }
+
+
+def wide(data):
+    return {
+        name: [["Year", *STOCKS], *([y, *(values[stock, y] for stock in STOCKS)] for y in YEARS)]
+        for name, values in by_series(data).items()
+    }
+
+
+def years_across(data):
+    return {
+        name: [["Stock", *YEARS], *([it, *(values[it, y] for y in YEARS)] for it in STOCKS)]
+        for name, values in by_series(data).items()
+    }
+
+
+def flr_long(data):
+    header = ["age", "year", "unit", "season", "area", "iter", "data", "qname"]
+    return {
+        name: [
+            header,
+            *([age, y, "unique", "all", "unique", 1, x, it] for (it, y), x in own.items()),
+        ]
+        for (name, own), age in zip(by_series(data).items(), ("all", 1), strict=True)
+    }
+
+
+def stacked(data):
+    rows = [[*key, name, x] for name, own in by_series(data).items() for key, x in own.items()]
+    return {"all": [["stock", "year", "variable", "value"], *rows]}
+
+
+LAYOUTS = [
+    *(ages_in_columns, ages_in_rows, named_once_with_units, table_per_stock),
+    *(wide, years_across, flr_long, stacked),
+]
+
+
+def as_text(delimiter, decimal, encoding, line_end):
+    def save(tables):
+        return {
+            f"{name}.csv": as_csv(
+                [
+                    [
+                        str(it).replace(".", decimal) if it in AGES or isinstance(it, float) else it
+                        for it in row
+                    ]
+                    for row in rows
+                ],
+                delimiter,
+            )
+            .replace("\n", line_end)
+            .encode(encoding)
+            for name, rows in tables.items()
+        }
+
+    return save
+
+
+SAVERS = st.sampled_from(
+    [
+        as_text(",", ".", "utf-8-sig", "\n"),
+        as_text(";", ",", "cp1252", "\r\n"),
+        as_text("\t", ".", "utf-16", "\r\n"),
+        lambda tables: {"book.xlsx": as_xlsx(ReadMe=[["Year", "When it was"]], **tables)},
+        lambda tables: {"book.ods": as_ods(**tables)},
+        lambda tables: {f"{name}.html": as_html(rows) for name, rows in tables.items()},
+    ]
+)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout.__name__)
+@settings(max_examples=20)
+@given(
+    seed=st.integers(0, 99),
+    save=SAVERS,
+    case=st.sampled_from([str, str.upper, str.lower]),
+    above=st.sampled_from([[], [["Runs of the invented coast"], []]]),
+    below=st.sampled_from([[], [[], ["Key"], ["Not final"]]]),
+)
+def test_a_layout_reads_the_same_however_it_is_saved(
+    tmp_path_factory, layout, seed, save, case, above, below
+):
+    data = truth(seed)
+    tables = {
+        name: [*above, [it if it in STOCKS else case(str(it)) for it in header], *rows, *below]
+        for name, (header, *rows) in layout(data).items()
+    }
+    stocks = read(write(tmp_path_factory.mktemp("layout"), save(tables)))
+    assert tuple(stocks) == STOCKS
+    for name, stock in stocks.items():
+        assert stock.years.tolist() == list(YEARS)
+        assert stock.spawners.tolist() == [row[0] for row in data[name].values()]
+        assert stock.recruits.tolist() == [sum(row[1:]) for row in data[name].values()]
+        assert (set(stock.flags) - {"ages_summed"}, stock.set_aside) == (set(), {})
+
+
+def one(tmp_path, table, **keys):
+    text = table if isinstance(table, str) else as_csv(table)
+    (stock,) = read(write(tmp_path, {"a.csv": text}), **keys).values()
+    return stock
+
+
+@pytest.mark.parametrize("unseen", ["", "NA", 0])
+def test_broods_that_lack_an_age_that_matters_are_set_aside(tmp_path, unseen):
+    # Ages 4 and 5 matter, 6 is rare, and 7 never returns. The last return year is 2016.
+    rows = [
+        [y, 900, *(n if y + age <= 2016 else unseen for age, n in ((4, 600), (5, 400), (6, 5))), ""]
+        for y in range(1990, 2013)
+    ]
+    stock = one(tmp_path, [["BroodYear", "S", "age_4", "age_5", "age_6", "age_7"], *rows])
+    assert stock.recruits[-3:].tolist() == [1005, 1000, 600]
+    assert stock.set_aside == {2012: "incomplete_brood"}
+
+
+def test_spawners_filed_under_the_return_year(tmp_path):
+    rows = [[y, 10 * y, age, y - age, 100 * age] for y in range(2000, 2010) for age in (4, 5)]
+    stock = one(tmp_path, [["return year", "spawners", "age", "brood year", "recruits"], *rows])
+    (at,) = np.flatnonzero(stock.years == 2001)
+    assert (stock.spawners[at], stock.recruits[at]) == (20_010, 900)
+    assert list(stock.set_aside) == [1995, 2005]
+
+
+def test_a_total_is_used_and_is_checked_against_the_ages(tmp_path):
+    stock = one(tmp_path, "BY,S,1.2,1.3,Total recruits\n2001,5,300,600,900\n2002,4,100,250,530\n")
+    assert stock.recruits.tolist() == [900, 530]
+    assert "For 2002 they are 530 and 350" in stock.notes["total_disagrees"]
+
+
+def test_ages_on_a_second_header_row(tmp_path):
+    stock = one(tmp_path, "Brood Year,Escapement,Age,\n,,1.2,1.3\n2001,5,300,600\n")
+    assert stock.recruits.tolist() == [900]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,S,1.2,1.3\n2001,5,300,600\n",  # these may be by return year
+        "Year,S,Returns\n2001,5,900\n",
+        "Brood Year,S,age_4,age_5\n2001,5,0.4,0.6\n",
+        "Brood Year,S,age_4,age_5\n2001,5,40,60\n",
+    ],
+)
+def test_what_may_not_be_a_broods_returns_is_named_and_not_used(tmp_path, text):
+    stock = one(tmp_path, text)
+    assert np.isnan(stock.recruits).all()
+    assert f"'{text.splitlines()[0].split(',')[-1]}'" in stock.notes["missing_series"]
+
+
+def test_several_columns_make_an_id_or_a_sum(tmp_path):
+    text = "kind,creek,year,wild,reared,a,b\nCoho,Alder,2001,5,2,30,60\n,,2002,4,,10,20\n"
+    columns = {"stock": ["kind", "creek"], "spawners": ["wild", "reared"], "recruits": ["a", "b"]}
+    stock = one(tmp_path, text, columns=columns)
+    assert (stock.id, stock.recruits.tolist()) == ("Coho/Alder", [90, 30])
+    np.testing.assert_array_equal(stock.spawners, [7, np.nan])
+
+
+def test_rows_that_are_filtered_out_need_not_be_readable(tmp_path):
+    text = "stock,kind,use,year,s,r\na,Coho,TRUE,2001,1,2\n,,no,2002,x,3\n,,1.0,2003,5,6\n"
+    text += "b,Chum,1,?,,\n"
+    stock = one(tmp_path, text, rows={"kind": ["coho"], "use": True})
+    assert stock.years.tolist() == [2001, 2003]
+
+
+def test_a_row_of_units_is_read_and_compared_with_the_header(tmp_path):
+    stock = one(tmp_path, "year,SSB (t),R\n,kt,1000\n2001,5,9\n")
+    assert (stock.fields["spawner_unit"], stock.fields["recruit_unit"]) == ("kt", "1000")
+    assert "in 't', and by 'SSB (t)' in 'kt'" in stock.notes["unit_disagrees"]
+
+
+def test_files_for_one_stock_in_flrs_form(tmp_path):
+    header = "age,year,unit,season,area,iter,data,units\n"
+    numbers = "".join(f"{age},2001,unique,all,unique,1,{900 // age},1000\n" for age in (2, 3))
+    write(
+        tmp_path,
+        {"ple_s.csv": header + "all,2001,unique,all,unique,1,5,t\n", "ple_n.csv": header + numbers},
+    )
+    files = {"spawners": tmp_path / "ple_s.csv", "recruits": tmp_path / "ple_n.csv"}
+    with pytest.raises(InputError, match=r"more than one age \(2, 3\)"):
+        read(None, files=files)
+    stock = read(None, files=files, rows={"age": 2})["ple"]
+    assert (stock.spawners[0], stock.recruits[0]) == (5, 450)
+    stated = {"spawner_unit": "t", "recruit_unit": "1000", "recruit_age": 2}
+    assert stock.fields == stated | {"recruit_year": "at_age"}
+
+
+def test_sheets_are_chosen_by_name_list_or_pattern(tmp_path):
+    table = [["year", "s", "r"], [2001, 5, 9]]
+    weir = [["year", "escapement"], [2001, 5]]
+    write(tmp_path, {"book.xlsx": as_xlsx(North1=table, North2=table, South=table, Weir=weir)})
+    for sheet, ids in (
+        (None, ["North1", "North2", "South"]),
+        ("south", ["book"]),
+        (["South"], ["South"]),
+        ("north*", ["North1", "North2"]),
+    ):
+        assert list(read(tmp_path, sheet=sheet)) == ids
+
+
+def test_neighbours_are_passed_over_and_named(tmp_path, caplog):
+    others = {"sst.csv": "year,sst\n1990,1,2\n", "grid.dat": b"CDF\1\0", "empty.txt": ""}
+    assert list(read(write(tmp_path, others | {"cod.csv": "year,s,r\n1990,1,2\n"}))) == ["cod"]
+    assert "empty.txt, grid.dat, sst.csv" in caplog.text
+    with pytest.raises(InputError, match=r"ling\.csv: no column of year"):
+        read(write(tmp_path, {"ling.csv": "when,s,r\n1990,1,2\n"}))
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "message"),
+    [
+        ("year,s,R age 1,R age 2,R age 3\n1,2,3,4,5\n", {}, "'R age 1', 'R age 2' and 'R age 3'"),
+        ("BY,S,0.2,0.3,01.Feb\n2001,5,200,300,400\n", {}, "cannot tell which of .*'01.Feb'"),
+        ("BY,S,1.2,1.3,Age 4,Age 5\n2001,5,200,300,200,300\n", {}, "cannot tell which of"),
+        ("BY,S,1.2,1.3,Jacks\n2001,5,200,300,40\n", {}, "cannot tell which of .*'Jacks'"),
+        ("BY,S,age,R\n2001,5,4,20\n2001,5,4,30\n", {}, "duplicate year 2001"),
+        ("year,s,r\n,t,fish\n2001,5,9\n,kt,fish\n2002,4,8\n", {}, "unit 'kt' part of the way"),
+        ("year,s,r\n2001,5,9\n2002;4;8\n2003,3,7\n", {}, "row 3: year is '2002;4;8'"),
+        ("year,s,r\n2001,5,9\n,4,8\n2003,3,7\n", {}, "row 3: year is ''"),
+        ("year,s,r,use\n2001,5,9,1\n", {"rows": {"use": 2}}, "no row with use '2'.* holds '1'"),
+        ("year,s,r,use\n2001,5,9,1\n", {"rows": {"used": 1}}, "no column 'used'"),
+    ],
+)
+def test_refusals(tmp_path, text, keys, message):
+    with pytest.raises(InputError, match=message):
+        one(tmp_path, text, **keys)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"path": "a", "files": {"spawners": "b"}},
+        {"files": {"spawners": "b"}, "format": "ram"},
+        {"path": "a", "columns": {"year": ["a", "b"]}},
+        {"path": "a", "columns": {"recruits": ["a", "a"]}},
+    ],
+)
+def test_settings_that_contradict_themselves(keys):
+    with pytest.raises(ValidationError):
+        SourceSettings(**keys)
