@@ -14,6 +14,8 @@ CheckName = Literal[
     "modelled_recruitment",
     "implausible_unit",
     "lag_disagrees",
+    "similar_name",
+    "species_disagrees",
 ]
 
 
@@ -112,6 +114,10 @@ class DatabaseSettings(Settings):
         None,
         description="The first and last year class that the analyses use. The stock sheet's "
         "`first_year` and `last_year` narrow it for one stock.",
+    )
+    taxonomy: InputPath | None = Field(
+        None,
+        description="A table of accepted names, synonyms and families. RAM's own works as it is.",
     )
     prefer: list[str] = Field(
         [], description="Sources in order of preference, for ids that more than one of them holds."

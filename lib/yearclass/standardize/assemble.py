@@ -12,11 +12,13 @@ from yearclass.errors import InputError, nearest
 from yearclass.sources.reading import read_source
 from yearclass.sources.records import Stock
 from yearclass.sources.stock_sheet import read_stock_sheet
+from yearclass.sources.taxa import Taxa, read_taxa
 from yearclass.standardize.catalogue import Catalogue, Sheet, make_catalogue, require_stock
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.run import run_checks
 from yearclass.standardize.entry import EMPTY, Entry
 from yearclass.standardize.spr import attach_spr, recruit_multiplier
+from yearclass.standardize.taxonomy import name_taxa
 from yearclass.standardize.years import limit_years
 from yearclass.tables.core import CHECKS, EXCLUSIONS, STOCKS
 
@@ -34,11 +36,16 @@ def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings
     """Standardize and check the stocks of each named source."""
     sheet = read_stock_sheet(settings.stock_sheet) if settings.stock_sheet else {}
     catalogue = make_catalogue(stocks, settings, sheet)
+    taxa = read_taxa(settings.taxonomy) if settings.taxonomy else Taxa()
+    name_taxa([*catalogue.entries.values(), *catalogue.passed_over], taxa)
     _attach_areas(catalogue.entries, settings, sheet)
     for name in settings.spr:
         require_stock(name, catalogue.entries, "spr")
     entries = list(catalogue.entries.values())
     for entry in entries:
+        if "same_as" in entry.fields:
+            key = f"The stock sheet's same_as for '{entry.id}'"
+            require_stock(entry.fields["same_as"], catalogue.entries, key)
         attach_spr(entry, settings.spr.get(entry.id))
         if "unknown_lag" in entry.problems:
             _withhold_recruits(entry)

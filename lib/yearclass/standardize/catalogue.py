@@ -16,7 +16,7 @@ Sheet = Mapping[str, Mapping[str, Any]]
 # Columns of the stock table that are ours to fill. A user's own is carried as `sheet_NAME`.
 COMPUTED = {
     *("source", "origin", "lag", "pairs", "dropped", "excluded", "flags", "selected", "simulated"),
-    *("pairs_used", "population", "entry_rank"),
+    *("pairs_used", "population", "entry_rank", "species_stated", "family_stated"),
     *(f"{column}_stated" for column in UNIT_COLUMNS.values()),
 }
 # A reader's doubt is settled once the sheet states one of these columns.
@@ -52,6 +52,7 @@ def make_catalogue(
             ]
             entry = make_entry(stock, source, _overlay(stated))
             entry.prefix = options.prefix if options else ""
+            entry.typed = set(row)
             for doubt, columns in SETTLED_BY.items():
                 if any(column in row for column in columns):
                     entry.notes.pop(doubt, None)
@@ -206,4 +207,5 @@ class _Derivation:
         for column in LIMITS:
             whole.fields.pop(column, None)
         whole.fields.update(_overlay([("stock sheet", described)]))
+        whole.typed |= described.keys()
         apply_own_years(whole)

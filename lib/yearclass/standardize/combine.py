@@ -111,6 +111,7 @@ def _derived(stock: str, key: str, parts: Sequence[Entry], origin: str) -> Entry
         {},
         {},
         flags={flag for part in parts for flag in part.flags if flag not in part.problems},
+        typed={column for part in parts for column in part.typed},
         notes={check: detail for part in parts for check, detail in part.notes.items()},
         dropped=sum((part.dropped for part in parts), Counter()),
     )

@@ -66,6 +66,7 @@ class Entry:
     dropped: Counter[str] = field(default_factory=Counter)
     biology: Biology | None = None
     prefix: str = ""  # what the config put before the id that the file gives
+    typed: set[str] = field(default_factory=set)  # the columns that the stock sheet gave
     excluded: str | None = None
     # What could not be done for it: the detail, by reason.
     problems: dict[str, str] = field(default_factory=dict)

@@ -38,6 +38,14 @@ MEANINGS = {
         "whose source says two things of a unit",
         "Find which is right, and set the unit in the stock sheet.",
     ),
+    "similar_name": (
+        "whose species or family is spelled almost as another is",
+        "If they are one taxon, add the synonym to `taxonomy`, or correct the stock sheet.",
+    ),
+    "species_disagrees": (
+        "filed under another species than a duplicate is",
+        "Add the synonym to `taxonomy`, or correct the stock sheet.",
+    ),
     "implausible_unit": (
         "with values that are implausible in the units stated",
         "Correct the unit or spr_f0 in the stock sheet.",

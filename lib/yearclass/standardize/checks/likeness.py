@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yearclass.arrays import Integers
+from yearclass.database import MODEL_RECRUITS
 from yearclass.standardize.entry import Entry, Series
 
 SHIFTS = np.arange(-8, 9)  # years by which one series of recruits is moved against another
@@ -43,24 +44,21 @@ class Panel:
         years = years[np.argsort(counts, kind="stable")[-MOST_YEARS:]]
         axis = np.unique(years[:, None] + SHIFTS)  # padded, so that a shift is a move in columns
         self._levels, recruits = (
-            _logs([entry.series[name] for entry in entries], axis)
+            _logs([_informed(entry, name) for entry in entries], axis)
             for name in ("spawners", "recruits")
         )
         self._spawners, self._recruits = _changes(self._levels), _changes(recruits)
 
     def similar_pairs(self, species: Sequence[str]) -> Iterator[tuple[int, int]]:
-        """Pairs worth comparing, of one species or with one that is unknown (empty)."""
+        """Pairs worth comparing: the most alike of one species, and of any."""
         sizes = np.nansum(self._levels, axis=1) / np.maximum(np.isfinite(self._levels).sum(1), 1)
-        names, groups = np.unique(species, return_inverse=True)
-        known = names[groups] != ""
-        orders = [np.lexsort((sizes, groups))]
-        if known.any() and not known.all():
-            orders.append(np.argsort(sizes, kind="stable"))
-        for order in orders:
+        groups = np.unique(species, return_inverse=True)[1]
+        for group in (groups, np.zeros_like(groups)) if groups.any() else (groups,):
+            order = np.lexsort((sizes, group))
             for start in range(0, len(order), NEIGHBOURS):
                 rows = order[start : start + NEIGHBOURS]
                 near = order[max(start - NEIGHBOURS, 0) : start + 2 * NEIGHBOURS]
-                allowed = (groups[rows, None] == groups[near]) | ~known[rows, None] | ~known[near]
+                allowed = group[rows, None] == group[near]
                 z = np.maximum(
                     *(_all_z(m[rows], m[near]) for m in (self._spawners, self._recruits))
                 )
@@ -80,6 +78,12 @@ class Panel:
             recruits = _correlations(self._recruits[a], self._recruits[b], SHIFTS)
             scalars = (each.ravel().tolist() for each in (gap, *spawners))
             yield from map(Likeness, *scalars, *recruits)
+
+
+def _informed(entry: Entry, name: str) -> Series:
+    """Any two models' smooth years look alike."""
+    stated = [year for year, reason in entry.set_aside.items() if reason == MODEL_RECRUITS]
+    return entry.series[name].without({*stated, *entry.detected.tolist()})
 
 
 def _logs(series: Sequence[Series], axis: Integers) -> Matrix:

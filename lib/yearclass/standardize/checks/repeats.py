@@ -1,15 +1,26 @@
 """The same population entered twice, and entries for one population whose lags disagree."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import NamedTuple
 
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.likeness import BEST_MATCHES, SHIFTS, Likeness, Panel
+from yearclass.standardize.checks.places import Agreement, places
 from yearclass.standardize.entry import Entry
 
 SHARED_YEARS = 3  # entries with one name and fewer years in common are periods, not copies
 CLOSE = 0.35  # mean absolute log ratio of spawners, within which two assessments agree in size
 _UNSHIFTED = len(SHIFTS) // 2
+_ENDING = re.compile("(?:us|um|is|a|i+)$")
+
+
+class Link(NamedTuple):
+    first: int
+    second: int
+    evidence: str
+    doubt: float  # 0 for a link that needs no support from the others
 
 
 def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -> Iterator[Finding]:
@@ -17,36 +28,92 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
     entries = [e for e in everything if "unknown_lag" not in e.problems and any(e.series.values())]
     if not usable:
         return
-    in_use = {id(entry) for entry in usable}
-    species = [" ".join(str(e.fields.get("species", "")).casefold().split()[:2]) for e in entries]
+    used = {id(entry) for entry in usable}
+    in_use = [id(entry) in used for entry in entries]
+    kinds = [_kind(entry) for entry in entries]
     names = [str(entry.fields.get("name", "")).casefold() for entry in entries]
-    one_id = _alike(
-        len(entries), lambda i: entries[i].id.removeprefix(entries[i].prefix).casefold()
-    )
-    one_name = _alike(len(entries), lambda i: species[i] and names[i] and (species[i], names[i]))
+    where = places(entries, kinds)
+    count = len(entries)
+    one_id = _alike(count, lambda i: entries[i].id.removeprefix(entries[i].prefix).casefold())
+    one_name = _alike(count, lambda i: kinds[i] and names[i] and (kinds[i], names[i]))
     panel = Panel(entries)
-    found = {(min(pair), max(pair)) for pair in panel.similar_pairs(species)} | one_id | one_name
-    pairs = sorted(pair for pair in found if any(id(entries[i]) in in_use for i in pair))
+    found = {(min(pair), max(pair)) for pair in panel.similar_pairs(kinds)} | one_id | one_name
+    found |= _alike(count, lambda i: kinds[i] and where[i].words and (kinds[i], where[i].words))
+    found |= _alike(count, lambda i: kinds[i] and where[i].codes and (kinds[i], where[i].codes))
+    pairs = sorted((i, j) for i, j in found if in_use[i] or in_use[j])
 
+    links = []
     for (i, j), likeness in zip(pairs, panel.compare(pairs), strict=True):
         first, second = entries[i], entries[j]
-        evidence = _series_evidence(likeness)
-        named = (i, j) in one_name or ((i, j) in one_id and species[i] == species[j] != "")
-        if not evidence and named and _overlap(first, second):
+        kin = kinds[i] == kinds[j] != "" and _related(first, second)
+        evidence, doubt = None, 0.0
+        if _series_agree(likeness, kin or not (kinds[i] and kinds[j]) or (i, j) in one_id):
+            evidence = _correlations(likeness)
+        elif kin and ((i, j) in one_name or (i, j) in one_id) and _overlap(first, second):
             evidence = "They have the same species and name or id, and years in common."
-        both = id(first) in in_use and id(second) in in_use
-        if evidence and both:
-            yield Finding(first.id, "duplicate", second.id, evidence)
-            yield Finding(second.id, "duplicate", first.id, evidence)
-        if (evidence or (i, j) in one_id) and (best := _better_shift(likeness)) is not None:
-            for entry, other, sign in ((first, second, -1), (second, first, 1)):
-                if id(entry) in in_use:
-                    # The usual slip: recruits left in the year in which they reached their age.
-                    if 0 < sign * SHIFTS[best] == entry.fields.get("recruit_age"):
-                        entry.flags.add("recruits_filed_late")
-                    name = other.id if id(other) in in_use else other.label
-                    detail = _lag_detail(likeness, best, sign * int(SHIFTS[best]), other)
-                    yield Finding(entry.id, "lag_disagrees", name, detail)
+        elif kin or (i, j) in one_id:
+            agreement = "within" if (i, j) in one_id else where[i].against(where[j])
+            evidence, doubt = _by_place(first, second, agreement, likeness)
+        if evidence and in_use[i] and in_use[j]:
+            links.append(Link(i, j, evidence, doubt))
+        if (evidence and not doubt) or (i, j) in one_id:
+            yield from _lags(first, second, (in_use[i], in_use[j]), likeness)
+
+    for i, j, evidence, _ in _consistent(_as_the_sheet_says(links, entries, in_use), entries):
+        for entry, other in ((entries[i], entries[j]), (entries[j], entries[i])):
+            yield Finding(entry.id, "duplicate", other.id, evidence)
+            mine, theirs = (each.fields.get("species") for each in (entry, other))
+            if mine and theirs and mine != theirs:
+                detail = f"It is filed as {mine}, and its duplicate {other.id} as {theirs}."
+                yield Finding(entry.id, "species_disagrees", other.id, detail)
+
+
+def _kind(entry: Entry) -> str:
+    """The stem of the species' epithet, which survives a move to another genus."""
+    words = str(entry.fields.get("species", "")).casefold().split()[:2]
+    latin = len(words) == 2 and words[1].isalpha() and len(words[1]) > 3
+    return _ENDING.sub("", words[1]) if latin else " ".join(words)
+
+
+def _related(first: Entry, second: Entry) -> bool:
+    """Of one genus or family: an epithet such as capensis serves a hake and an anchovy."""
+    genera = {entry.fields["species"].casefold().split()[0] for entry in (first, second)}
+    return len(genera) == 1 or first.fields.get("family", 1) == second.fields.get("family", 2)
+
+
+def _as_the_sheet_says(
+    links: list[Link], entries: Sequence[Entry], in_use: Sequence[bool]
+) -> list[Link]:
+    """An entry with `same_as` has that link in place of those found. Its own id means none."""
+    index = {entry.id: i for i, entry in enumerate(entries) if in_use[i]}
+    stated = {
+        i: entries[i].fields["same_as"] for i in index.values() if "same_as" in entries[i].fields
+    }
+    pairs = {(min(i, j), max(i, j)) for i in stated if (j := index.get(stated[i], i)) != i}
+    return [
+        *(Link(i, j, "The stock sheet says so.", 0) for i, j in sorted(pairs)),
+        *(link for link in links if link.first not in stated and link.second not in stated),
+    ]
+
+
+def _consistent(links: list[Link], entries: Sequence[Entry]) -> Iterator[Link]:
+    """The surest first. A doubtful link may not join two stocks that one source keeps apart."""
+    direct = {frozenset(link[:2]) for link in links}
+    groups = {i: {i} for link in links for i in link[:2]}
+    for link in sorted(links, key=lambda link: link.doubt):
+        left, right = groups[link.first], groups[link.second]
+        if left is not right:
+            if link.doubt and any(
+                entries[i].source == entries[j].source
+                and {i, j} not in direct
+                and _overlap(entries[i], entries[j])
+                for i in left
+                for j in right
+            ):
+                continue
+            left |= right
+            groups.update(dict.fromkeys(right, left))
+        yield link
 
 
 def _alike(count: int, key: Callable[[int], Hashable]) -> set[tuple[int, int]]:
@@ -70,8 +137,8 @@ def _overlap(first: Entry, second: Entry) -> bool:
     )
 
 
-def _series_evidence(pair: Likeness) -> str | None:
-    """Why the series are one population's, if they are.
+def _series_agree(pair: Likeness, one_species: bool) -> bool:
+    """Whether the series alone show one population.
 
     Neighbouring populations covary: in the Myers database Celtic and Irish Sea cod recruits
     correlate at 0.91, and pink salmon spawners at 0.99. So a correlation counts alone only if it
@@ -81,18 +148,60 @@ def _series_evidence(pair: Likeness) -> str | None:
     recruit_r, recruit_z = pair.recruit_r[best], pair.recruit_z[best]
     same_spawners = pair.spawner_r > 0.995 and pair.spawner_z > 7
     same_recruits = recruit_r > 0.98 and recruit_z > 8
-    close = pair.spawner_gap < CLOSE and (
-        (recruit_r > 0.93 and recruit_z > 5.5)
-        or (pair.spawner_r > 0.85 and pair.spawner_z > 5 and recruit_r > 0.75 and recruit_z > 4)
+    close = pair.spawner_gap < CLOSE
+    if not one_species:
+        return bool(close and recruit_r > 0.93 and recruit_z > 7 and pair.spawner_r > 0.85)
+    alike = (recruit_r > 0.93 and recruit_z > 5.5) or (
+        pair.spawner_r > 0.85 and pair.spawner_z > 5 and recruit_r > 0.75 and recruit_z > 4
     )
-    if not (same_spawners or same_recruits or close):
-        return None
+    return bool(same_spawners or same_recruits or (close and alike))
+
+
+def _by_place(
+    first: Entry, second: Entry, agreement: Agreement, pair: Likeness
+) -> tuple[str | None, float]:
+    """The evidence and its doubt. The better the names agree, the less the series need to."""
+    apart = first.source != second.source
+    if agreement == "same" and apart and _overlap(first, second):
+        return "They have the same species and place, and years in common.", 0
+    near = slice(_UNSHIFTED - 1, _UNSHIFTED + 2)
+    best = pair.recruit_z[near].argmax()
+    r, z = pair.recruit_r[near][best], float(pair.recruit_z[near][best])
+    if agreement in ("same", "within"):
+        spawners = pair.spawner_gap < CLOSE and pair.spawner_r > 0.85 and pair.spawner_z > 5
+        enough = spawners or ((r > 0.6 and z > 3.5) if apart else (r > 0.75 and z > 5))
+    else:
+        spawners = pair.spawner_gap < 2 * CLOSE and pair.spawner_r > 0.5
+        enough = agreement == "possible" and apart and spawners and r > 0.7 and z > 3.8
+    if not (enough or (apart and r > 0.92 and z > 6.5)):
+        return None, 0
+    doubt = (0 if agreement in ("same", "within") else 1) + 1 / (1 + max(z, 0))
+    return f"{'Their names allow one place. ' * bool(enough)}{_correlations(pair)}", doubt
+
+
+def _correlations(pair: Likeness) -> str:
+    recruit_r = pair.recruit_r[pair.recruit_z.argmax()]
     seen = [
         f"{r:.2f} in {name}"
         for name, r in (("spawners", pair.spawner_r), ("recruits", recruit_r))
         if r
     ]
     return f"Their yearly changes correlate at {' and '.join(seen)}."
+
+
+def _lags(
+    first: Entry, second: Entry, in_use: tuple[bool, bool], pair: Likeness
+) -> Iterator[Finding]:
+    if (best := _better_shift(pair)) is None:
+        return
+    for at, (entry, other, sign) in enumerate(((first, second, -1), (second, first, 1))):
+        if in_use[at]:
+            later = sign * int(SHIFTS[best])
+            # The usual slip: recruits left in the year in which they reached their age.
+            if 0 < later == entry.fields.get("recruit_age") and not entry.fields.get("lag"):
+                entry.flags.add("recruits_filed_late")
+            name = other.id if in_use[1 - at] else other.label
+            yield Finding(entry.id, "lag_disagrees", name, _lag_detail(pair, best, later, other))
 
 
 def _better_shift(pair: Likeness) -> int | None:
