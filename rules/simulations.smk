@@ -2,6 +2,44 @@
 
 from yearclass.analyses.convexity.tables import POWER
 from yearclass.analyses.productivity.recovery_tables import TABLES as RECOVERY
+from yearclass.home import PACKAGE
+from yearclass.simulate.calibration.table import CALIBRATION, TRUTHS
+
+CALIBRATED = [
+    name for name in ANALYSES if (PACKAGE / f"simulate/calibration/{name}.py").exists()
+]
+
+
+rule calibrate_analysis:
+    output:
+        plan.cached("calibration/{analysis}/{truth}"),
+    log:
+        plan.logged("calibrate_analysis/{analysis}/{truth}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=megabytes(1000),
+        runtime=minutes(30),
+    params:
+        spec=plan.calibration_spec,
+    script:
+        "../scripts/calibrate_analysis.py"
+
+
+rule calibration:
+    input:
+        parts=expand(rules.calibrate_analysis.output, analysis=CALIBRATED, truth=TRUTHS),
+    output:
+        plan.table_files([CALIBRATION], "simulations"),
+    log:
+        plan.logged("calibration"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        spec=plan.simulation_spec("calibration"),
+    script:
+        "../scripts/calibration.py"
 
 
 rule convexity_power:

@@ -12,6 +12,7 @@ from pydantic_core import to_jsonable_python
 from yearclass.analyses.catalog import ANALYSES, schemas_of
 from yearclass.analyses.convexity.tables import POWER
 from yearclass.analyses.productivity.recovery_tables import TABLES as RECOVERY
+from yearclass.simulate.calibration.table import CALIBRATION
 from yearclass.tables import core
 from yearclass.tables.findings import FINDINGS, SENSITIVITY
 from yearclass.workflow.config import Config
@@ -105,6 +106,7 @@ def table_groups():
     groups = {"The database": (*core.TABLES, core.EXCLUSIONS), "Findings": (FINDINGS, SENSITIVITY)}
     groups |= {name: schemas_of(name) for name in ANALYSES}
     groups["Simulation studies, in `results/simulations`"] = (
+        CALIBRATION,
         *RECOVERY,
         POWER,
     )

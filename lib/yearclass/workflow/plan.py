@@ -96,6 +96,12 @@ class Plan:
     def simulation_spec(self, script: str) -> Callable[[Wildcards], str]:
         return lambda _: self.params(script, simulated=True, seed=self.config.seed)
 
+    def calibration_spec(self, wildcards: Wildcards) -> str:
+        steps = ("stocks", "study", "pool", "findings")
+        modules = [part_name(wildcards.analysis, step) for step in steps]
+        modules.append(f"yearclass.simulate.calibration.{wildcards.analysis}")
+        return self.params("calibrate_analysis", modules=tuple(modules), seed=self.config.seed)
+
     def params(
         self, script: str, settings: Any = None, modules: tuple[str, ...] = (), **facts: Any
     ) -> str:
