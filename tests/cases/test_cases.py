@@ -9,8 +9,8 @@ import pytest
 from support.source_samples import read as read_stocks
 from yearclass.commands.check import check
 from yearclass.commands.read import read
-from yearclass.config.root import Config
 from yearclass.errors import InputError
+from yearclass.workflow.config import Config
 
 CASES = Path(__file__).parent
 

@@ -3,11 +3,15 @@
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
 from itertools import compress
 
 import pandas as pd
 
+from yearclass.analyses.catalog import part
+from yearclass.analyses.outcomes import Outcome
 from yearclass.database import Database, matches
+from yearclass.errors import InputError
 from yearclass.files.tabular import read_table
 from yearclass.phrases import counted
 from yearclass.sources.passed_over import collected
@@ -47,7 +51,7 @@ def check(config: Config) -> str:
             "Missing or set aside": _missing(stocks, series, database),
             "Data checks": _findings(database),
         }
-    sections["Analyses"] = _analyses(dealt, database)
+    sections["Analyses"] = [*_analyses(dealt, database), *_studies(config, database)]
     blocks = (
         "\n".join([title, *(f"  {line}" for line in lines)])
         for title, found in sections.items()
@@ -155,6 +159,23 @@ def _analyses(dealt: Dealing, database: Database | None) -> Iterator[str]:
         table = read_table(named.path, named.options, named.expect)
         rows = f"{counted(len(table), 'row')} in {named.path.name}"
         yield from _wrapped(f"{named.key}: {rows}: {table.listed_columns()}")
+
+
+def _studies(config: Config, database: Database | None) -> Iterator[str]:
+    """What each study would leave out, from the function with which its run reads its input."""
+    for analysis, study, settings in config.analyses.sections():
+        if not find_spec(f"yearclass.analyses.{analysis}.inputs"):
+            continue
+        key, outcome = ".".join(filter(None, (analysis, study))), Outcome(analysis, study)
+        with outcome.attempt():
+            part(analysis, "inputs").read_inputs(settings, database, outcome)
+        left_out = outcome.tables().get("exclusions", pd.DataFrame(columns=["reason"]))
+        for reason, rows in left_out.groupby("reason"):
+            stocks, detail = rows["stock"].dropna(), rows["detail"].iloc[0]
+            if reason in ("missing_column", "missing_driver") and stocks.empty:
+                raise InputError(f"analyses.{key} cannot be run: {detail}")
+            whose = f"{counted(len(stocks), 'stock')} ({_named(stocks)}). " if len(stocks) else ""
+            yield from _wrapped(f"{key}: {reason}: {whose}{detail}")
 
 
 def _first(lines: list[str], table: str) -> Iterator[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic_core import PydanticKnownError
 
 from yearclass.config.base import InputPath, InputPattern, TableOptions
 from yearclass.config.sheet import FIELDS, checked_field
@@ -85,7 +86,7 @@ class SourceSettings(TableOptions):
     @classmethod
     def _check_path(cls, path: Path | None, info: ValidationInfo) -> Path | None:
         if path is None and info.data.get("files") == {}:
-            raise ValueError("this key is required, unless `files` gives a table for each series")
+            raise PydanticKnownError("missing")
         if path and info.data.get("files"):
             raise ValueError("give `path` or `files`, not both")
         return path
