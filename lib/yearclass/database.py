@@ -45,6 +45,7 @@ class StockData:
     biomass: Floats
     spawners_std: Floats
     recruits_std: Floats
+    spr_f0_yearly: Floats  # NaN unless the stock's biology changes by year
 
     @property
     def standard_unit(self) -> str:
@@ -136,7 +137,8 @@ class Database:
         }
         for name in ("recruits", "recruits_std"):
             values[name] = np.where(self._in_use, values[name], np.nan)
-        return [self.series["year"].to_numpy(np.int64), *values.values()]
+        yearly = self.series.reindex(columns=["spr_f0_yearly"]).to_numpy(float, na_value=np.nan)
+        return [self.series["year"].to_numpy(np.int64), *values.values(), yearly[:, 0]]
 
     @cached_property
     def _in_use(self) -> Mask:

@@ -8,7 +8,7 @@ from support.real_data import ROOT, database_from
 from yearclass.config.database import DatabaseSettings, SprSettings
 from yearclass.errors import Declined
 from yearclass.sources.at_age import read_biology
-from yearclass.standardize.spr import spr_from_biology
+from yearclass.standardize.spr.at_age import spr_from_biology
 
 
 @pytest.fixture(scope="module")

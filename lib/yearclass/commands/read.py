@@ -15,7 +15,7 @@ from yearclass.sources.reading import read_source
 from yearclass.standardize.assemble import series_table, stock_table
 from yearclass.standardize.catalogue import make_catalogue
 from yearclass.standardize.entry import UNIT_COLUMNS
-from yearclass.standardize.spr import attach_spr
+from yearclass.standardize.spr.choice import attach_spr
 from yearclass.tables.core import SERIES, STOCKS
 from yearclass.tables.schema import Schema
 from yearclass.tables.storage import conform, write_csv

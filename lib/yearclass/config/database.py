@@ -15,6 +15,7 @@ CheckName = Literal[
     "implausible_unit",
     "lag_disagrees",
     "similar_name",
+    "spr_disagrees",
     "species_disagrees",
 ]
 
@@ -135,6 +136,16 @@ class DatabaseSettings(Settings):
     )
     spr: dict[str, SprSettings] = Field(
         {}, description="SPR(F=0) computed from biology at age, by stock id."
+    )
+    infer_spr: bool = Field(
+        False,
+        description="Where no SPR is stated, infer one from an unfished start or from RAM's "
+        "life-history values. Such stocks are flagged `spr_inferred`.",
+    )
+    spr_by_year: bool = Field(
+        False,
+        description="Where SPR comes from biology at age that changes by year, multiply each year "
+        "class by its own year's SPR.",
     )
     habitat: dict[str, HabitatSettings] = Field(
         {}, description="Habitat area computed from a depth grid, by stock id."

@@ -16,14 +16,32 @@ TEXT_FIELDS = (
 )
 _ABOVE_ZERO = (math.ulp(0), math.inf, "a number above 0")
 _YEAR = (0, 2500, "a year, such as 1975")
+_AGE = (0, 100, "an age from 0 to 100 years")
+_LENGTH = (0.1, 2000, "a length in cm")
+LIFE_HISTORY = {
+    "vb_linf_cm": _LENGTH,
+    "vb_k": (0.001, 10, "a yearly rate from 0.001 to 10"),
+    "vb_t0": (-20, 5, "an age from -20 to 5 years"),
+    "lw_a": _ABOVE_ZERO,
+    "lw_b": (2, 4, "a power from 2 to 4"),
+    "maturity_age": _AGE,
+    "maturity_age_95": _AGE,
+    "maturity_length_cm": _LENGTH,
+    "maturity_length_95_cm": _LENGTH,
+    "mortality_at_1g": _ABOVE_ZERO,
+    "mortality_exponent": (-2, 0, "a power from -2 to 0"),
+    "female_share": (math.ulp(0), 1, "a share above 0, and at most 1"),
+    "spawning_time": (0, 1, "a share of the year, from 0 to 1"),
+}
 NUMBER_FIELDS = {
-    "recruit_age": (0, 100, "an age from 0 to 100 years"),
+    "recruit_age": _AGE,
     "first_year": _YEAR,
     "last_year": _YEAR,
     "spr_f0": _ABOVE_ZERO,
     "area_km2": _ABOVE_ZERO,
     "latitude": (-90, 90, "decimal degrees from -90 to 90"),
     "longitude": (-180, 360, "decimal degrees from -180 to 360"),
+    **LIFE_HISTORY,
 }
 CHOICES = {"recruit_basis": ("observed", "model")}
 FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS)

@@ -10,6 +10,7 @@ import numpy as np
 from yearclass.arrays import Floats, Integers
 from yearclass.config.sources import SourceSettings
 from yearclass.files.archives import SourceFile
+from yearclass.sources import ram_biology
 from yearclass.sources.assessments import Assessment, current_stocks
 from yearclass.sources.basis import basis_of
 from yearclass.sources.draft import UNIT_FIELDS, Draft, group_rows, read_years, rows_with_values
@@ -95,6 +96,7 @@ def _assessments(release: Release) -> Iterator[Assessment]:
             draft.flags.add("no_time_series")
         _add_series(draft, series.get(name, []))
         _apply_parameters(draft, parameters.get(name, {}))
+        ram_biology.describe(draft, parameters.get(name, {}))
         span = re.findall(r"(?<!\d)\d{4}(?!\d)", assessment["assessyear"] or name)
         year = int(span[-1]) if span else 0
         # `mostrecent` only breaks ties: the 2012 release gives it to old assessments too.

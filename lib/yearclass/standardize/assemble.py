@@ -6,6 +6,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from yearclass.arrays import Floats, Integers
 from yearclass.config.database import CheckName, DatabaseSettings
 from yearclass.database import SERIES_VALUES, Database, check_selection, matches
 from yearclass.errors import InputError, nearest
@@ -17,7 +18,8 @@ from yearclass.standardize.catalogue import Catalogue, Sheet, make_catalogue, re
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.run import run_checks
 from yearclass.standardize.entry import EMPTY, Entry
-from yearclass.standardize.spr import attach_spr, recruit_multiplier
+from yearclass.standardize.spr.choice import attach_spr
+from yearclass.standardize.spr.scale import recruit_multiplier
 from yearclass.standardize.taxonomy import name_taxa
 from yearclass.standardize.years import limit_years
 from yearclass.tables.core import CHECKS, EXCLUSIONS, STOCKS
@@ -46,7 +48,7 @@ def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings
         if "same_as" in entry.fields:
             key = f"The stock sheet's same_as for '{entry.id}'"
             require_stock(entry.fields["same_as"], catalogue.entries, key)
-        attach_spr(entry, settings.spr.get(entry.id))
+        attach_spr(entry, settings.spr.get(entry.id), settings.infer_spr, settings.spr_by_year)
         if "unknown_lag" in entry.problems:
             _withhold_recruits(entry)
         if settings.years:
@@ -156,7 +158,10 @@ def series_table(entries: Sequence[Entry]) -> pd.DataFrame:
         for name in SERIES_VALUES[:3]
     }
     area = np.repeat([entry.fields.get("area_km2", 1.0) for entry in entries], lengths)
-    spr = np.repeat([recruit_multiplier(entry) or np.nan for entry in entries], lengths)
+    spr, yearly = (
+        np.concatenate([EMPTY.values, *map(column, entries, years)])
+        for column in (_multipliers, lambda entry, own: entry.yearly_spr.on(own))
+    )
     reasons = [
         entry.set_aside.get(year)
         for entry, own in zip(entries, years, strict=True)
@@ -169,9 +174,18 @@ def series_table(entries: Sequence[Entry]) -> pd.DataFrame:
             **columns,
             "spawners_std": columns["spawners"] / area,
             "recruits_std": columns["recruits"] * spr / area,
+            "spr_f0_yearly": yearly,
             "set_aside": pd.array(reasons, "str"),
         }
     )
+
+
+def _multipliers(entry: Entry, years: Integers) -> Floats:
+    multiplier = recruit_multiplier(entry) or np.nan
+    if "spr_by_year" not in entry.flags:
+        return np.full(len(years), multiplier)
+    own = np.interp(years, entry.yearly_spr.years, entry.yearly_spr.values)
+    return multiplier * own / entry.fields["spr_f0"]
 
 
 def _exclusions(selected: Iterable[Entry], catalogue: Catalogue) -> pd.DataFrame:

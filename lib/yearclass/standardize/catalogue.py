@@ -17,6 +17,7 @@ Sheet = Mapping[str, Mapping[str, Any]]
 COMPUTED = {
     *("source", "origin", "lag", "pairs", "dropped", "excluded", "flags", "selected", "simulated"),
     *("pairs_used", "population", "entry_rank", "species_stated", "family_stated"),
+    *("second_spr_f0", "second_spr_source"),
     *(f"{column}_stated" for column in UNIT_COLUMNS.values()),
 }
 # A reader's doubt is settled once the sheet states one of these columns.

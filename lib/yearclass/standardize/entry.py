@@ -65,6 +65,7 @@ class Entry:
     flags: set[str] = field(default_factory=set)
     dropped: Counter[str] = field(default_factory=Counter)
     biology: Biology | None = None
+    yearly_spr: Series = EMPTY
     prefix: str = ""  # what the config put before the id that the file gives
     typed: set[str] = field(default_factory=set)  # the columns that the stock sheet gave
     excluded: str | None = None

@@ -24,7 +24,9 @@ STOCKS = Schema(
         text("recruit_year", "`year_class` once recruits are so filed, and otherwise missing."),
         integer("lag", "Years by which recruits were moved back to their year class."),
         number("spr_f0", "Unfished spawners per recruit: kg, or a count if spawners are counted."),
-        text("spr_source", "`source`, `defaults`, `stock sheet`, or the at-age files and choices."),
+        text("spr_source", "The route by which SPR was found, and after a colon its particulars."),
+        number("second_spr_f0", "The SPR by the next route, where there is one. It is not used."),
+        text("second_spr_source", "That route."),
         number("area_km2", "Habitat area, km2."),
         number("latitude", "Degrees north."),
         number("longitude", "Degrees east."),
@@ -54,6 +56,7 @@ SERIES = Schema(
         number("biomass", "Total biomass, in the stock's `biomass_unit`."),
         number("spawners_std", "Spawners per km2, or spawners where there is no area."),
         number("recruits_std", "Recruits x SPR, on the same scale. Missing without an SPR."),
+        number("spr_f0_yearly", "The SPR of this year's biology, where that changes by year."),
         text(
             "set_aside",
             "Why the analyses leave this year class out: `model_recruits`, `years`, or a reason "

@@ -46,6 +46,10 @@ MEANINGS = {
         "filed under another species than a duplicate is",
         "Add the synonym to `taxonomy`, or correct the stock sheet.",
     ),
+    "spr_disagrees": (
+        "with two SPRs that differ by more than a factor of 2",
+        "Find which is right, and set spr_f0 in the stock sheet.",
+    ),
     "implausible_unit": (
         "with values that are implausible in the units stated",
         "Correct the unit or spr_f0 in the stock sheet.",

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from yearclass.standardize.checks.findings import Finding
-from yearclass.standardize.checks.magnitudes import replacement
 from yearclass.standardize.entry import Entry
+from yearclass.standardize.spr.scale import replacement
 
 ENOUGH_PAIRS = 15
 # The typical recruits x SPR / spawners of a fished population that persists. The unit check allows

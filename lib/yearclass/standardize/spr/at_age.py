@@ -1,6 +1,7 @@
-"""Each stock's SPR(F=0), and what it makes of the stock's recruits."""
+"""SPR from tables of weight, maturity and natural mortality at age."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import reduce
 
 import numpy as np
@@ -10,7 +11,7 @@ from yearclass.config.database import SprSettings
 from yearclass.errors import Declined, InputError
 from yearclass.models.spr import spawners_per_recruit
 from yearclass.sources.biology import AtAge, Biology
-from yearclass.standardize.entry import Entry
+from yearclass.standardize.entry import EMPTY, Entry, Series
 
 HEAVIEST_KG = 1000  # no assessed fish averages more, so such weights are in grams
 
@@ -54,44 +55,8 @@ def spr_from_biology(
     return spr * (settings.female_share or 1), ", ".join(notes)
 
 
-def attach_spr(entry: Entry, settings: SprSettings | None) -> None:
-    """Compute the SPR that the config asks for, or else one that the stock's own biology allows."""
-    if settings is not None:
-        key = f"spr.{entry.id}"
-        if entry.fields.get("spr_source") == "stock sheet":
-            raise InputError(f"{key}: the stock sheet also gives its spr_f0. Remove one of them.")
-        try:
-            _compute(entry, _biology_for(entry, settings, key), settings)
-        except Declined as error:
-            raise InputError(f"{key}: {error.detail}.") from error
-    elif entry.biology and entry.fields.get("spr_source", "defaults") == "defaults":
-        try:
-            _compute(entry, entry.biology, SprSettings())
-        except Declined as error:
-            entry.report("spr_not_computed", f"From {entry.biology.origin}: {error.detail}.")
-    if "spr_f0" not in entry.fields:
-        entry.fields.pop("spr_source", None)
-    elif entry.series["recruits"] and recruit_multiplier(entry) is None:
-        units = f"spawners in `{entry.unit('spawners')}` and recruits in `{entry.unit('recruits')}`"
-        entry.report("spr_not_applied", f"Its SPR cannot relate {units}.")
-
-
-def recruit_multiplier(entry: Entry) -> float | None:
-    """What turns the stock's recruits into its spawners' unit, if its SPR and units allow it."""
-    spr, spawners, recruits = (
-        entry.fields.get("spr_f0"),
-        entry.unit("spawners"),
-        entry.unit("recruits"),
-    )
-    if spr is None or spawners in ("index", "unknown"):
-        return None
-    if recruits == "individuals":
-        return spr / 1000 if spawners == "t" else spr
-    # An SPR of exactly 1 says that weighed recruits are already spawners; any other is per fish.
-    return 1.0 if recruits == spawners and spr == 1 else None
-
-
-def _biology_for(entry: Entry, settings: SprSettings, key: str) -> Biology:
+def biology_for(entry: Entry, settings: SprSettings) -> Biology:
+    key = f"spr.{entry.id}"
     if settings.path is None:
         if entry.biology is None:
             raise InputError(f"{key}: its source has no biology at age. Give a `path` to some.")
@@ -104,7 +69,8 @@ def _biology_for(entry: Entry, settings: SprSettings, key: str) -> Biology:
     return biology
 
 
-def _compute(entry: Entry, biology: Biology, settings: SprSettings) -> None:
+def own_spr(entry: Entry, biology: Biology, settings: SprSettings) -> tuple[float, str]:
+    """From the stock's age at recruitment, in its spawners' unit."""
     age = entry.fields.get("recruit_age") if settings.first_age is None else settings.first_age
     if age is None or not float(age).is_integer():
         raise Declined(
@@ -116,11 +82,19 @@ def _compute(entry: Entry, biology: Biology, settings: SprSettings) -> None:
         )
     if entry.unit("spawners") == "eggs":
         raise Declined("spawners_are_eggs", "spawners are eggs, so set spr_f0 as eggs per recruit")
-    weighed = entry.unit("spawners") != "individuals"
-    spr, account = spr_from_biology(biology, int(age), settings, weighed)
-    entry.fields.update(spr_f0=spr, spr_source=account)
-    if biology.spawning_time is None and settings.spawning_time is None:
-        entry.flags.add("spawning_time_assumed")
+    return spr_from_biology(biology, int(age), settings, entry.unit("spawners") != "individuals")
+
+
+def yearly_spr(entry: Entry, biology: Biology, settings: SprSettings) -> Series:
+    """The SPR of each year's own biology. Empty unless it changes."""
+    years = _span((biology.weight, biology.maturity, biology.mortality), None)
+    found = {}
+    for year in () if years is None else years.tolist():
+        with suppress(Declined):  # an age was not observed that year
+            found[year] = own_spr(entry, biology, settings.model_copy(update={"years": year}))[0]
+    if len(set(found.values())) < 2:
+        return EMPTY
+    return Series(np.array(list(found)), np.array(list(found.values())))
 
 
 def _span(tables: Iterable[AtAge], wanted: int | tuple[int, int] | None) -> Integers | None:
