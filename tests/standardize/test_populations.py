@@ -9,7 +9,7 @@ from yearclass.standardize import account
 COD = {"species": "Gadus morhua"}
 
 
-def groups(stocks, **keys):
+def groups(stocks, /, **keys):
     return account.populations(build(stocks, **keys).stocks)
 
 
@@ -36,6 +36,8 @@ def test_sound_then_recent_then_long():
     }
     assert database.stocks["excluded"].isna().all()
     assert list(database.stocks["entry_rank"]) == [5, 4, 3, 2, 1]
+    assert groups(stocks, stocks={"stock": ["long", "absurd"]}) == {"long": ["absurd"]}
+    assert not groups(stocks, stocks=["long", "absurd"])
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,9 @@ def test_impossible_life_histories(changes, words):
 
 def test_the_sheets_life_history_outranks_the_source_and_is_compared_with_it(tmp_path):
     text = f"stock,{','.join(COD)}\na,{','.join(map(str, COD.values()))}\n"
-    database = build([stock("a", *wandering(1), spr_f0=1.0)], stock_sheet=written(tmp_path / "s.csv", text))
+    database = build(
+        [stock("a", *wandering(1), spr_f0=1.0)], stock_sheet=written(tmp_path / "s.csv", text)
+    )
     info = database["a"].info
     assert (info["spr_f0"], info["second_spr_f0"]) == pytest.approx((COD_SPR, 1.0))
     assert info["spr_source"].startswith("life history: from age 1")
@@ -123,7 +125,8 @@ def test_an_unfished_start_is_read_from_years_that_are_set_aside():
     stocks = [stock("a", *unfished())]
     assert "spr_f0" not in build(stocks)["a"].info
     data = build(stocks, infer_spr=True, years=[2020, 2030])["a"]
-    assert (data.info["spr_f0"], data.info["spr_source"]) == (2.5, "unfished start: 2000")
+    assert data.info["spr_f0"] == pytest.approx(2.5)
+    assert data.info["spr_source"] == "unfished start: 2000"
     assert "spr_inferred" in data.info["flags"]
 
 

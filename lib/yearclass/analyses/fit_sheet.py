@@ -15,6 +15,7 @@ from yearclass.numerics.intervals import critical_value
 from yearclass.tables.results import Results
 
 Panel = Callable[[Axes], None]
+SET_ASIDE = "#c8c8c8"
 DASHES = ("-", "--", "-.", (0, (5, 1)), (0, (1, 1)), (0, (3, 1, 1, 1, 1, 1)))
 
 
@@ -25,16 +26,20 @@ def draw_sheet(results: Results, stock: str) -> Plot:
         frame = results.table(table, stocks=[stock])
         return frame[matches(frame, wanted)]
 
-    data = Database(rows("stocks"), rows("series"))[stock]
+    series = rows("series")
+    data = Database(rows("stocks"), series)[stock]
+    whole = Database(rows("stocks"), series.drop(columns="set_aside", errors="ignore"))[stock]
     pairs, unit = data.pairs(), data.standard_unit.replace("km2", "km²")
     fits = rows("curves", status="ok")
     variability = rows("variability_fits", model="ricker", estimator="ml", status="ok")
     states = rows("productivity_states", model="level_a")
 
-    drawers: list[Panel] = [partial(_series, data, "spawner"), partial(_series, data, "recruit")]
+    drawers: list[Panel] = [partial(_series, data, whole, kind) for kind in ("spawner", "recruit")]
     caption = f"{stock}: spawners and recruits by year class."
-    if len(pairs.years):
-        drawers.append(partial(_curves, data, unit, fits))
+    if np.isfinite(whole.recruits[np.isnan(data.recruits)]).any():
+        caption += " Grey year classes are set aside, and no fit uses them."
+    if len(whole.pairs().years):
+        drawers.append(partial(_curves, data, whole.pairs(), unit, fits))
     if len(fits):
         drawers.append(partial(_residuals, pairs, fits.loc[fits["weight"].idxmax()]))
         caption += " Curves give median recruitment, with their AICc weights."
@@ -57,14 +62,17 @@ def draw_sheet(results: Results, stock: str) -> Plot:
     return Plot(stock, figure, caption)
 
 
-def _series(data: StockData, kind: str, axes: Axes) -> None:
-    values = pd.Series(data.spawners if kind == "spawner" else data.recruits, data.years).dropna()
+def _series(data: StockData, whole: StockData, kind: str, axes: Axes) -> None:
+    values, used = (pd.Series(getattr(it, f"{kind}s"), it.years).dropna() for it in (whole, data))
     title = f"{kind.title()}s"
     if values.empty:
         axes.set(title=f"No {kind}s", xticks=[], yticks=[])
         return
     # A missing year breaks the line.
-    axes.plot(values.reindex(range(values.index.min(), values.index.max() + 1)), "o-", ms=2.5)
+    years = range(values.index.min(), values.index.max() + 1)
+    if len(used) < len(values):
+        axes.plot(values.reindex(years), "o-", ms=2.5, color=SET_ASIDE)
+    axes.plot(used.reindex(years), "o-", ms=2.5)
     axes.set(title=title, ylabel=data.info.get(f"{kind}_unit", "unknown"), ylim=(0, None))
     _year_axis(axes)
 
@@ -78,11 +86,13 @@ def _curve(fit: pd.Series) -> Curve:
     return Curve(fit["model"], fit["log_alpha"], np.nan_to_num(fit["beta"]), fit["shape"])
 
 
-def _curves(data: StockData, unit: str, fits: pd.DataFrame, axes: Axes) -> None:
+def _curves(data: StockData, whole: Pairs, unit: str, fits: pd.DataFrame, axes: Axes) -> None:
     pairs = data.pairs()
+    aside = ~np.isin(whole.years, pairs.years)
+    axes.plot(whole.spawners[aside], whole.recruits[aside], "o", color=SET_ASIDE, mew=0)
     axes.plot(pairs.spawners, pairs.recruits, "o", color=INK, alpha=0.6, mew=0)
-    spawners = pairs.spawners.max() * np.linspace(0.001, 1, 300)
     if len(fits):
+        spawners = pairs.spawners.max() * np.linspace(0.001, 1, 300)
         best = fits.sort_values("weight", ascending=False, kind="stable").drop_duplicates("model")
         for _, fit in best.iterrows():
             style = list(MODEL_NAMES).index(fit["model"])
@@ -95,9 +105,9 @@ def _curves(data: StockData, unit: str, fits: pd.DataFrame, axes: Axes) -> None:
     axes.set(
         title="Recruits against spawners",
         xlabel=f"Spawners ({unit})",
-        ylabel=f"Recruits × SPR ({unit})" if pairs.standardized else f"Recruits ({own_unit})",
+        ylabel=f"Recruits × SPR ({unit})" if whole.standardized else f"Recruits ({own_unit})",
         xlim=(0, None),
-        ylim=(0, 1.08 * pairs.recruits.max()),
+        ylim=(0, 1.08 * whole.recruits.max()),
     )
 
 

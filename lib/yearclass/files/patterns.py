@@ -4,8 +4,8 @@ import glob
 import os
 from pathlib import Path
 
-# A stock of the Myers database is a pair of files, so naming one names both.
-_COMPANIONS = {".dat": ".doc", ".doc": ".dat", ".DAT": ".DOC", ".DOC": ".DAT"}
+# A stock of the Myers database is a pair of files, and a shapefile a set: one names them all.
+_COMPANIONS = {".dat": (".doc",), ".doc": (".dat",), ".shp": (".shx", ".dbf", ".prj", ".cpg")}
 
 
 def matching_files(pattern: str | Path) -> list[Path]:
@@ -20,8 +20,9 @@ def matching_files(pattern: str | Path) -> list[Path]:
         if not os.path.isdir(match):
             found.add(match)
             stem, suffix = os.path.splitext(match)
-            if suffix in _COMPANIONS and os.path.isfile(stem + _COMPANIONS[suffix]):
-                found.add(stem + _COMPANIONS[suffix])
+            others = _COMPANIONS.get(suffix.lower(), ())
+            beside = (stem + (other.upper() if suffix.isupper() else other) for other in others)
+            found.update(filter(os.path.isfile, beside))
             continue
         for folder, subfolders, names in os.walk(match):
             subfolders[:] = [name for name in subfolders if not is_hidden(name)]

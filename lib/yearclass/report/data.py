@@ -100,6 +100,17 @@ def _caveats(stocks: pd.DataFrame, series: pd.DataFrame, checks: pd.DataFrame) -
     uncut = ~kept["stock"].isin(series.loc[series["set_aside"].notna(), "stock"].unique())
     kept = kept[uncut | ~kept["check"].isin(["constant_recruitment", "modelled_recruitment"])]
     counts = kept.groupby("check")["stock"].nunique()
+    copies = kept.loc[kept["check"] == "shorter_duplicate", "stock"]
+    if twice := int((in_use["stock"].isin(copies) & (in_use["entry_rank"] == 1)).sum()):
+        caveats.append(
+            f"The config lists stocks by id, so pools count {counted(twice, 'stock')} that another "
+            "seems to duplicate, which makes their intervals too narrow."
+        )
+    if inferred := int(in_use["flags"].str.contains("spr_inferred").sum()):
+        caveats.append(
+            f"The SPR of {counted(inferred, 'usable stock')} is inferred, and not stated by an "
+            "assessment. A start that was already fished gives too low a value."
+        )
     others = [
         f"{counted(counts[name], 'stock')} {meaning}"
         for name, (meaning, _) in MEANINGS.items()

@@ -64,8 +64,11 @@ def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings
     _flag(catalogue.entries, findings, barred)
     table["flags"] = pd.array([_flags(entry) for entry in entries], "str")
     table["excluded"] = pd.array([entry.excluded for entry in entries], "str")
-    table["population"] = pd.array([e.fields.get("population", e.id) for e in entries], "str")
-    table["entry_rank"] = [entry.fields.get("entry_rank", 1) for entry in entries]
+    # Stocks that the config lists one by one are all meant to count.
+    listed = isinstance(settings.stocks, list)
+    ranks = [(entry.id, 1) if listed else entry.rank or (entry.id, 1) for entry in entries]
+    table["population"] = pd.array([population for population, _ in ranks], "str")
+    table["entry_rank"] = [rank for _, rank in ranks]
 
     return Database(
         table,

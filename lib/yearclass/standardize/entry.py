@@ -68,6 +68,7 @@ class Entry:
     yearly_spr: Series = EMPTY
     prefix: str = ""  # what the config put before the id that the file gives
     typed: set[str] = field(default_factory=set)  # the columns that the stock sheet gave
+    rank: tuple[str, int] | None = None  # its population's preferred entry, and its own place
     excluded: str | None = None
     # What could not be done for it: the detail, by reason.
     problems: dict[str, str] = field(default_factory=dict)

@@ -40,7 +40,7 @@ REASONS = (
 def rank_entries(
     usable: Sequence[Entry], findings: Sequence[Finding], barred: Collection[str]
 ) -> Iterator[Finding]:
-    """Set `population` and `entry_rank` in each linked group, and flag all but its first."""
+    """Rank each linked group of duplicates, and flag all but its first."""
     found: dict[str, set[str]] = defaultdict(set)
     copies: dict[str, set[str]] = defaultdict(set)
     for finding in findings:
@@ -52,7 +52,7 @@ def rank_entries(
         faults = {name: _faults(entries[name], found[name], barred) for name in group}
         first, *_ = ranked = sorted(group, key=lambda name: (faults[name], name))
         for rank, name in enumerate(ranked, 1):
-            entries[name].fields.update(population=first, entry_rank=rank)
+            entries[name].rank = first, rank
             if rank > 1:
                 compared = zip(REASONS, faults[first], faults[name], strict=True)
                 why = next((why for why, a, b in compared if a != b), "is as good, and sorts first")
