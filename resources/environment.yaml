@@ -15,7 +15,11 @@ dependencies:
   - pandas>=3.0,<4
   - pyarrow>=18,<27
   - pydantic>=2.9,<3
+  - pyogrio>=0.10,<1
+  - pyproj>=3.6,<4
   - pyreadr>=0.5,<1
+  - python-calamine>=0.3,<1
   - pyyaml>=6,<7
   - scipy>=1.14,<2
   - shapely>=2,<3
+  - statsmodels>=0.14,<1

@@ -33,6 +33,12 @@ def simulated_p(p: float, replicates: float, sides: int = 1) -> str:
     return f"p at most {floor:.2g}" if p <= floor * (1 + 1e-9) else f"p = {p:.2g}"
 
 
+def of_stocks(stocks: int, species: int) -> str:
+    """As in "14 stocks of 3 species". Unnamed species are not counted."""
+    named = f" of {counted(species, 'species', 'species')}" if species else ""
+    return counted(stocks, "stock") + named
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """As in "1 stock" or "1,204 stocks"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -14,6 +14,7 @@ ANALYSES = (
     "covariation",
     "interactions",
     "reproductive_rate",
+    "custom",
     "comparisons",
     "convexity",
     "survival",

@@ -21,7 +21,7 @@ class Settings(BaseModel):
     )
 
 
-def _locate(path: Path, info: ValidationInfo, *, patterns: bool) -> Path:
+def locate(path: Path, info: ValidationInfo, *, patterns: bool) -> Path:
     """Resolve against the config file's folder, which the loader passes as context."""
     if not info.context:
         return path
@@ -37,10 +37,8 @@ def _locate(path: Path, info: ValidationInfo, *, patterns: bool) -> Path:
 
 
 # Every path that a job reads has one of these two types, which is how an edit to it is noticed.
-InputPath = Annotated[Path, AfterValidator(lambda path, info: _locate(path, info, patterns=False))]
-InputPattern = Annotated[
-    Path, AfterValidator(lambda path, info: _locate(path, info, patterns=True))
-]
+InputPath = Annotated[Path, AfterValidator(lambda path, info: locate(path, info, patterns=False))]
+InputPattern = Annotated[Path, AfterValidator(lambda path, info: locate(path, info, patterns=True))]
 
 SheetColumn = Annotated[str, AfterValidator(column_name)]
 Selection = list[str] | dict[SheetColumn, str | list[str]]
