@@ -5,6 +5,9 @@ from yearclass.names import file_stem
 SOURCES = {file_stem(name): name for name in plan.config.sources}
 # The input `stocks` of a job that needs every stock.
 DATABASE = [plan.cached("database")] if SOURCES else []
+SEA_FLOOR = (
+    [plan.cached("sea_floor")] if plan.config.geography or plan.config.habitat else []
+)
 CORE = plan.parquet(core.TABLES) if SOURCES else []
 
 
@@ -28,8 +31,28 @@ rule ingest_source:
         "../scripts/ingest_source.py"
 
 
+# It reads no stock, so that editing one measures nothing again.
+rule measure_habitat:
+    input:
+        str(folder.epoch),
+    output:
+        plan.cached("sea_floor"),
+    log:
+        plan.logged("measure_habitat"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=megabytes(2000),
+        runtime=minutes(60),
+    params:
+        spec=lambda wildcards: plan.params("measure_habitat", plan.config.maps),
+    script:
+        "../scripts/measure_habitat.py"
+
+
 rule standardize_stocks:
     input:
+        sea_floor=SEA_FLOOR,
         sources=[plan.cached(f"sources/{source}") for source in SOURCES],
     output:
         plan.cached("database"),

@@ -12,4 +12,5 @@ with current_job() as job:
         name: from_tables(read_bundles([Path(path)]))
         for name, path in zip(settings.sources, job.input.sources, strict=True)
     }
-    job.write(build_database(stocks, settings).tables())
+    sea_floor = read_bundles(map(Path, job.input.sea_floor))
+    job.write(build_database(stocks, settings, sea_floor).tables())

@@ -29,6 +29,13 @@ sources:
 
 stock_sheet: ../../../shared/data/north_atlantic/stocks.csv
 
+taxonomy: ../../../shared/data/ram_v4/taxonomy.csv
+infer_spr: true
+geography:
+  grid: ../../../shared/data/geography/etopo20.cdf
+  polygons: ../../../shared/data/geography/ICES_areas_low_res.shp
+  key: Area_Full
+
 # Where sources share an id, the first of these that holds it is kept.
 prefer: [sag_xml, sag, sag_2019, stocksmart, stocksmart_2020, ram, myers]
 keep:

@@ -1,13 +1,17 @@
 """SPR and the data checks on real assessments."""
 
+import json
+
 import numpy as np
 import pytest
 import yaml
 
+from support.made_stocks import pooled_eta1
 from support.real_data import ROOT, database_from
-from yearclass.config.database import DatabaseSettings, SprSettings
+from yearclass.config.database import DatabaseSettings, HabitatSettings, SprSettings
 from yearclass.errors import Declined
 from yearclass.sources.at_age import read_biology
+from yearclass.standardize.habitat.measure import own_habitat
 from yearclass.standardize.spr.at_age import spr_from_biology
 
 
@@ -114,3 +118,98 @@ def test_one_database_from_every_source(everything):
 def test_the_known_wrong_lags_of_ram(everything, stock, other, words):
     checks = everything.checks.set_index(["stock", "check", "other"])
     assert words in checks.loc[(stock, "lag_disagrees", other), "detail"]
+
+
+def test_the_faulty_long_entries_of_myers_do_not_stand_for_their_populations(myers):
+    assert myers["HERRNS2"].info["population"] == "HERRNS"
+    assert myers["WHITNS2"].info["population"] == "WHITNS"
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        ("cod.27.7a", "CODIS"),
+        ("sol.27.4", "SOLENS"),
+        ("her.27.3a47d", "HERRNS", "HERRNS2"),
+        ("Walleye pollock - Eastern Bering Sea", "WPOLLEBS"),
+        ("Pacific hake - Pacific Coast", "PHAKEPCOAST", "PHAKEVANCON"),
+        ("Yellowtail flounder - Georges Bank", "YELLGB", "YELL5Z"),
+    ],
+)
+def test_one_population_is_found_across_sources(everything, entries):
+    assert len({everything[name].info["population"] for name in entries}) == 1
+
+
+def test_neighbours_stay_apart_across_sources(everything):
+    neighbours = ["cod.27.7a", "cod.27.7e-k", "cod.27.6a", "cod.27.47d20", "COD4X", "CODGB"]
+    neighbours += ["sol.27.7d", "sol.27.7e", "san.sa.2r", "san.sa.3r", "CHAKESA", "SAANCH"]
+    assert len({everything[name].info["population"] for name in neighbours}) == len(neighbours)
+
+
+def test_nearly_every_stock_has_a_family_and_each_taxon_one_name(everything):
+    stocks = everything.stocks
+    assert stocks.query("pairs > 0")["family"].notna().mean() >= 0.95
+    for column, given, accepted in (
+        ("species", "Theragra chalcogramma", "Gadus chalcogrammus"),
+        ("family", "Scianidae", "Sciaenidae"),
+    ):
+        assert set(stocks.loc[stocks[f"{column}_stated"] == given, column]) == {accepted}
+
+
+def test_inferred_sprs_pass_the_unit_check(everything):
+    stocks = everything.stocks
+    applied = stocks["stock"].isin(everything.series.dropna(subset="recruits_std")["stock"])
+    counts = stocks[applied & ~stocks["flags"].str.contains("implausible")]["source"].value_counts()
+    assert counts["ram"] >= 50
+    assert counts["stocksmart"] >= 60
+    assert "spr_refused" in everything["SSLOBSTERSASC"].info["flags"]
+
+
+def test_rams_routes_agree_with_each_other(everything):
+    both = everything.stocks.query("source == 'ram' and spawner_unit != 'individuals'")
+    ratios = (both["second_spr_f0"] / both["spr_f0"]).dropna()
+    assert len(ratios) >= 15
+    assert ratios.between(0.8, 1.25).all()
+
+
+def test_every_stock_that_the_ices_polygons_cover_is_placed(everything):
+    assert everything["sol.27.4"].info["area_km2"] == pytest.approx(549_435, rel=1e-4)
+    assert everything["cod.27.7a"].info["area_km2"] == pytest.approx(42_952, rel=1e-4)
+    listing = everything.stocks.dropna(subset="areas").set_index("stock")
+    unplaced = listing[listing["latitude"].isna()]
+    assert unplaced["flags"].str.contains("unknown_area").all()
+    assert not unplaced["areas"].str.fullmatch(r"(27[^~]*(~ )?)+").any()
+    # ETOPO20 has no cell shallower than 300 m around the Azores.
+    assert set(listing.index[listing["area_km2"].isna()]) - set(unplaced.index) == {
+        "jaa.27.10a2",
+        "sbr.27.10",
+    }
+
+
+def test_the_gebco_extract(shared, tmp_path):
+    ring = [[-9.5, 56.1], [-6, 56.1], [-6, 56.9], [-9.5, 56.9], [-9.5, 56.1]]
+    (tmp_path / "box.json").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    grid = shared / "data/geography/gebco_extract.nc"
+    habitat = HabitatSettings(grid=grid, polygon=tmp_path / "box.json", depths=(0, 200))
+    assert own_habitat(habitat)[0] == pytest.approx(15_729.3, rel=1e-3)
+
+
+def test_the_cuts_are_those_that_sellinger_and_others_made(shared):
+    folder = shared / "data/ram_v4"
+    source = {
+        "files": {"spawners": folder / "spawners.csv", "recruits": folder / "recruits.csv"},
+        "defaults": {"spawner_unit": "t", "recruit_unit": "fish", "recruit_year": "year_class"},
+    }
+    ours = database_from(sources={"ram": source})
+    theirs = database_from(sources={"ram": source}, stock_sheet=folder / "authors_choices.csv")
+    paired = ours.series[["spawners", "recruits"]].notna().all(axis=1)
+    we_cut, they_cut = (each.series["set_aside"].notna()[paired] for each in (ours, theirs))
+    assert we_cut[they_cut].mean() >= 0.85
+    assert they_cut[we_cut].mean() >= 0.70
+    assert pooled_eta1(theirs) == pytest.approx(-0.73, abs=0.01)
+    assert pooled_eta1(ours) == pytest.approx(pooled_eta1(theirs), abs=0.25)
+
+
+def test_stock_smart_no_longer_owes_its_eta1_to_model_years(everything):
+    assert -1.3 < pooled_eta1(everything, {"source": "stocksmart"}) < 0
+    assert pooled_eta1(everything.with_all_years(), {"source": "stocksmart"}) < -4

@@ -9,10 +9,14 @@ from scipy.io import netcdf_file
 from support.made_stocks import build, stock
 from yearclass.config.database import HabitatSettings
 from yearclass.errors import InputError
-from yearclass.standardize.habitat.area import habitat_area
+from yearclass.standardize.habitat.measure import own_habitat
 
 A, B = 6378.137, 6356.752314245  # the semi-axes of WGS 84, km
 EAST, NORTH = np.arange(-179.75, 180, 0.5), np.arange(-89.75, 90, 0.5)
+
+
+def habitat_area(settings):
+    return own_habitat(settings)[0]
 
 
 def between(south, north, width):

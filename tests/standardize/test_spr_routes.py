@@ -50,6 +50,14 @@ def test_life_history_against_its_closed_form():
     assert spr(mortality_at_1g=0.3, mortality_exponent=0) == pytest.approx(COD_SPR)
 
 
+def test_life_history_against_the_virgin_value_of_stock_synthesis():
+    """The female parameters and result of its `simple` example, where length at age varies."""
+    values = {"vb_linf_cm": 72.9401, "vb_k": 0.147282, "vb_t0": -2.39162, "lw_a": 0.00244}
+    values |= {"lw_b": 3.34694, "maturity_length_cm": 55, "maturity_length_95_cm": 66.778}
+    values |= {"natural_mortality": 0.1, "recruit_age": 0, "female_share": 0.5}
+    assert spr_from_life_history(values, weighed=True)[0] == pytest.approx(7.41025, rel=0.05)
+
+
 def test_mortality_by_weight_against_a_cohort_followed_year_by_year():
     alive, total = 1.0, 0.0
     for age in range(1, 400):

@@ -2,13 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from yearclass.config.variability import VariabilitySettings
 
-from support.made_stocks import build, stock, wandering, written
-from yearclass.analyses.variability.stocks import fit_stocks
+from support.made_stocks import build, pooled_eta1, stock, wandering, written
 from yearclass.database import Database
 from yearclass.errors import InputError
-from yearclass.pooling.random_effects import pool_random_effects
 from yearclass.simulate.closed_loop import Scenario, simulate
 from yearclass.standardize import account
 from yearclass.standardize.model_recruits import model_made
@@ -30,12 +27,6 @@ def cut(database, name="a"):
 def found(recruits, spawners=np.nan):
     years = np.arange(len(recruits))
     return years[model_made(years, spawners + 0.0 * years, np.array(recruits, float))].tolist()
-
-
-def pooled_eta1(database):
-    fits = fit_stocks(database, VariabilitySettings(null_replicates=0), 1)["variability_fits"]
-    fits = fits.query("model == 'ricker' and estimator == 'reml' and status == 'ok'")
-    return pool_random_effects(fits["eta1"], fits["eta1_se"]).estimate
 
 
 def test_the_values_stay_and_the_analyses_do_not_see_them():

@@ -1,10 +1,15 @@
 """Small made-up stocks, and the database that they make."""
 
 import zlib
+from contextlib import suppress
 
 import numpy as np
 
 from yearclass.config.database import DatabaseSettings
+from yearclass.errors import Declined
+from yearclass.models.variability.fit import fit_variability, require_scatter
+from yearclass.models.variability.series import scale_series
+from yearclass.pooling.random_effects import pool_random_effects
 from yearclass.sources.records import Stock
 from yearclass.standardize.assemble import build_database
 
@@ -36,6 +41,16 @@ def build(stocks, /, defaults=None, source_keep=(), **keys):
     options = {"path": "unread", "defaults": defaults or {}, "keep": list(source_keep)}
     sources = dict.fromkeys(by_source, options)
     return build_database(by_source, DatabaseSettings.model_validate({"sources": sources, **keys}))
+
+
+def pooled_eta1(database, selection=None):
+    """The REML pool of each stock's Ricker REML estimate."""
+    fits = []
+    for data in database.select(selection):
+        with suppress(Declined):
+            require_scatter(series := scale_series(data.spawners, data.recruits))
+            fits.append(fit_variability(series)["reml"])
+    return pool_random_effects(*np.array([(f.eta1, f.eta1_se) for f in fits if f.ok]).T).estimate
 
 
 def flags(database, name):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from yearclass.config.base import InputPath, InputPattern, Selection, Settings
+from yearclass.config.base import InputPath, InputPattern, Names, Selection, Settings
 from yearclass.config.sources import SourceSettings
 
 CheckName = Literal[
@@ -64,11 +64,16 @@ class SprSettings(Settings):
         return self
 
 
+def _depths_ascend(depths: tuple[float, float]) -> None:
+    if not 0 <= depths[0] < depths[1]:
+        raise ValueError("depths: give two depths below the surface, such as [0, 300]")
+
+
 class HabitatSettings(Settings):
     """One stock's habitat area: the sea floor between two depths, inside a polygon."""
 
-    grid: InputPath = Field(description="A GEBCO-style NetCDF grid of elevation in metres.")
-    polygon: InputPath = Field(description="A GeoJSON file, in degrees of longitude and latitude.")
+    grid: InputPath = Field(description="A NetCDF grid of elevation or depth in metres.")
+    polygon: InputPath = Field(description="A shapefile, zipped or not, a GeoPackage or GeoJSON.")
     features: dict[str, str | list[str]] = Field(
         {},
         description="Picks features by their properties, as in `{division: [4a, 4b]}`. "
@@ -80,10 +85,41 @@ class HabitatSettings(Settings):
     )
 
     @model_validator(mode="after")
-    def _depths_ascend(self) -> Self:
-        if not 0 <= self.depths[0] < self.depths[1]:
-            raise ValueError("depths: give two depths below the surface, such as [0, 300]")
+    def _check_depths(self) -> Self:
+        _depths_ascend(self.depths)
         return self
+
+
+class GeographySettings(Settings):
+    """Habitat area and position for every stock that has `areas`."""
+
+    grid: InputPath = Field(description="A NetCDF grid of elevation or depth in metres.")
+    polygons: Names[InputPath] = Field(
+        min_length=1,
+        description="One file or several: shapefiles, zipped or not, GeoPackages or GeoJSON.",
+    )
+    key: Names[str] = Field(
+        min_length=1,
+        description="The polygons' attribute that `areas` names. List several if the files differ.",
+    )
+    depths: tuple[int, int] = Field(
+        (0, 300),
+        description="Least and greatest depth, in whole metres. The stock sheet's `min_depth` and "
+        "`max_depth` override it.",
+    )
+    variable: str | None = Field(None, description="The grid's variable, if it has several.")
+
+    @model_validator(mode="after")
+    def _check_depths(self) -> Self:
+        _depths_ascend(self.depths)
+        return self
+
+
+class MapSettings(Settings):
+    """All that the measuring of the sea floor depends on."""
+
+    geography: GeographySettings | None = None
+    habitat: dict[str, HabitatSettings] = Field({})
 
 
 class SpliceSettings(Settings):
@@ -147,14 +183,23 @@ class DatabaseSettings(Settings):
         description="Where SPR comes from biology at age that changes by year, multiply each year "
         "class by its own year's SPR.",
     )
+    geography: GeographySettings | None = Field(
+        None, description="Habitat area and position for every stock that has `areas`."
+    )
     habitat: dict[str, HabitatSettings] = Field(
-        {}, description="Habitat area computed from a depth grid, by stock id."
+        {}, description="Habitat area from a grid and polygon of the stock's own, by stock id."
     )
     exclude_flagged: bool | list[CheckName] = Field(
         False,
         description="Leave out of every analysis the stocks that a data check flags: "
         "`true` for all checks, or a list of their names.",
     )
+
+    @property
+    def maps(self) -> MapSettings:
+        """Without the default depths, since every depth is measured."""
+        geography = self.geography and self.geography.model_copy(update={"depths": (0, 1)})
+        return MapSettings.model_construct(geography=geography, habitat=self.habitat)
 
     @model_validator(mode="after")
     def _years_ascend(self) -> Self:

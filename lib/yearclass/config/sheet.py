@@ -13,9 +13,11 @@ TEXT_FIELDS = (
     "recruit_year",
     "recruit_basis",
     "same_as",
+    "areas",
 )
 _ABOVE_ZERO = (math.ulp(0), math.inf, "a number above 0")
 _YEAR = (0, 2500, "a year, such as 1975")
+_DEPTH = (0, 11_000, "a depth in whole metres, from 0 to 11000")
 _AGE = (0, 100, "an age from 0 to 100 years")
 _LENGTH = (0.1, 2000, "a length in cm")
 LIFE_HISTORY = {
@@ -41,6 +43,8 @@ NUMBER_FIELDS = {
     "area_km2": _ABOVE_ZERO,
     "latitude": (-90, 90, "decimal degrees from -90 to 90"),
     "longitude": (-180, 360, "decimal degrees from -180 to 360"),
+    "min_depth": _DEPTH,
+    "max_depth": _DEPTH,
     **LIFE_HISTORY,
 }
 CHOICES = {"recruit_basis": ("observed", "model")}
@@ -55,7 +59,7 @@ def checked_field(name: str, value: str | float) -> str | float:
             number = float(value)
         except ValueError:
             number = math.nan
-        whole = NUMBER_FIELDS[name] is not _YEAR or number.is_integer()
+        whole = NUMBER_FIELDS[name] not in (_YEAR, _DEPTH) or number.is_integer()
         if not (low <= number <= high and math.isfinite(number) and whole):
             raise ValueError(f"{name} is '{value}', but must be {wanted}")
         return number

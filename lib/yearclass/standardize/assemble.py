@@ -9,15 +9,16 @@ import pandas as pd
 from yearclass.arrays import Floats, Integers
 from yearclass.config.database import CheckName, DatabaseSettings
 from yearclass.database import SERIES_VALUES, Database, check_selection, matches
-from yearclass.errors import InputError, nearest
+from yearclass.errors import nearest
 from yearclass.sources.reading import read_source
 from yearclass.sources.records import Stock
 from yearclass.sources.stock_sheet import read_stock_sheet
 from yearclass.sources.taxa import Taxa, read_taxa
-from yearclass.standardize.catalogue import Catalogue, Sheet, make_catalogue, require_stock
+from yearclass.standardize.catalogue import Catalogue, make_catalogue, require_stock
 from yearclass.standardize.checks.findings import Finding
 from yearclass.standardize.checks.run import run_checks
 from yearclass.standardize.entry import EMPTY, Entry
+from yearclass.standardize.habitat.stocks import Measured, attach_habitat
 from yearclass.standardize.spr.choice import attach_spr
 from yearclass.standardize.spr.scale import recruit_multiplier
 from yearclass.standardize.taxonomy import name_taxa
@@ -34,13 +35,15 @@ def read_database(settings: DatabaseSettings) -> Database:
     return build_database(stocks, settings)
 
 
-def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings) -> Database:
-    """Standardize and check the stocks of each named source."""
+def build_database(
+    stocks: Mapping[str, list[Stock]], settings: DatabaseSettings, sea_floor: Measured | None = None
+) -> Database:
+    """Standardize and check the stocks of each named source. `sea_floor` saves measuring it."""
     sheet = read_stock_sheet(settings.stock_sheet) if settings.stock_sheet else {}
     catalogue = make_catalogue(stocks, settings, sheet)
     taxa = read_taxa(settings.taxonomy) if settings.taxonomy else Taxa()
     name_taxa([*catalogue.entries.values(), *catalogue.passed_over], taxa)
-    _attach_areas(catalogue.entries, settings, sheet)
+    attach_habitat(catalogue.entries, settings, sea_floor)
     for name in settings.spr:
         require_stock(name, catalogue.entries, "spr")
     entries = list(catalogue.entries.values())
@@ -76,27 +79,6 @@ def build_database(stocks: Mapping[str, list[Stock]], settings: DatabaseSettings
         pd.DataFrame(findings, columns=[column.name for column in CHECKS.columns], dtype="str"),
         _exclusions(selected, catalogue),
     )
-
-
-def _attach_areas(entries: Mapping[str, Entry], settings: DatabaseSettings, sheet: Sheet) -> None:
-    if not settings.habitat:
-        return
-    try:
-        from yearclass.standardize.habitat.area import habitat_area
-    except ImportError as error:
-        raise InputError(
-            f"habitat: {error.name} is not installed. Run `pip install 'yearclass[habitat]'`."
-        ) from error
-    for name, habitat in settings.habitat.items():
-        require_stock(name, entries, "habitat")
-        if "area_km2" in sheet.get(name, {}):
-            raise InputError(
-                f"habitat.{name}: the stock sheet also gives its area_km2. Remove one of them."
-            )
-        try:
-            entries[name].fields["area_km2"] = habitat_area(habitat)
-        except InputError as error:
-            raise InputError(f"habitat.{name}: {error}") from error
 
 
 def _withhold_recruits(entry: Entry) -> None:

@@ -1,1 +1,1 @@
-"""Habitat area from a depth grid and a polygon. Needs the `habitat` extra."""
+"""Habitat area and position from a depth grid and polygons. Measuring needs the `habitat` extra."""

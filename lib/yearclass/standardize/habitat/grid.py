@@ -1,5 +1,6 @@
 """A NetCDF grid of elevation, read a block at a time."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,60 +13,98 @@ from scipy.io import netcdf_file
 from yearclass.arrays import Floats
 from yearclass.errors import InputError
 
-LONGITUDES = ("lon", "longitude", "x")
-LATITUDES = ("lat", "latitude", "y")
-ELEVATIONS = ("elevation", "z", "altitude", "band1")
+# A coordinate is known by its CF unit, or else by its name.
+AXES = {
+    "longitude": (re.compile("degrees?_?e(ast)?"), ("lon", "longitude", "x")),
+    "latitude": (re.compile("degrees?_?n(orth)?"), ("lat", "latitude", "y")),
+}
+RELIEF = re.compile(r"elevation|altitude|height|depth|bathy|topo|relief|^z |^band1 ")
 METRES = ("m", "meter", "meters", "metre", "metres")
-ATTRIBUTES = ("_FillValue", "missing_value", "scale_factor", "add_offset", "units", "positive")
+NUMBERS = ("_FillValue", "missing_value", "scale_factor", "add_offset")
+WORDS = ("units", "positive", "standard_name", "long_name")
+SAMPLED_ROWS = 20
 
 
 class Grid:
     """Cells around the grid's points. Edges are in degrees, in the file's order."""
 
-    def __init__(self, variables: Mapping[str, Any]) -> None:
+    def __init__(self, variables: Mapping[str, Any], name: str | None = None) -> None:
         self._variables = variables
-        longitude, latitude = self._name(LONGITUDES), self._name(LATITUDES)
-        self._elevation = self._name(ELEVATIONS)
-        east, north = (np.array(variables[name][:], dtype=float) for name in (longitude, latitude))
-        if np.abs(east).max() > 361 or np.abs(north).max() > 90.001:
+        longitude, latitude = map(self._axis, AXES)
+        east, north = (np.array(variables[axis][:], dtype=float) for axis in (longitude, latitude))
+        if np.ptp(east) > 362 or np.abs(east).max() > 720 or np.abs(north).max() > 90.001:
             raise ValueError("its coordinates are not degrees")
         self.longitudes = _edges(np.unwrap(east, period=360))
         self.latitudes = np.clip(_edges(north), -90, 90)
 
-        dimensions = tuple(variables[self._elevation].dimensions)
-        expected = (*variables[latitude].dimensions, *variables[longitude].dimensions)
-        if dimensions not in (expected, expected[::-1]):
-            raise ValueError(f"{self._elevation} is not laid out by latitude and longitude")
-        self._transposed = dimensions != expected
+        self._axes = (*variables[latitude].dimensions, *variables[longitude].dimensions)
+        self._elevation = self._relief(name)
+        self._dimensions = tuple(variables[self._elevation].dimensions)
         self._attributes = _attributes(variables[self._elevation])
-        if self._attributes.get("units", "m").lower() not in METRES:
+        if self._attributes.get("units", "m") not in METRES:
             raise ValueError(f"{self._elevation} is in {self._attributes['units']}, not metres")
+        self._sign = 1 if self._attributes.get("positive") == "down" else -1
+        if "positive" not in self._attributes and "depth" in self._label(self._elevation):
+            # Files that call it depth disagree on its sign, but are mostly of the sea.
+            rows = np.linspace(0, len(north) - 1, SAMPLED_ROWS).astype(int).tolist()
+            sample = np.array([self.depths(slice(row, row + 1), slice(None)) for row in rows])
+            self._sign = 1 if (sample < 0).sum() > (sample > 0).sum() else -1
 
     def depths(self, rows: slice, columns: slice) -> Floats:
         """Metres below sea level, with NaN where the grid has no value."""
-        block = (columns, rows) if self._transposed else (rows, columns)
+        spans = dict(zip(self._axes, (rows, columns), strict=True))
+        block = tuple(spans.get(dimension, 0) for dimension in self._dimensions)
         stored = np.array(self._variables[self._elevation][block], dtype=float)
         for mark in ("_FillValue", "missing_value"):
             stored[stored == self._attributes.get(mark, np.nan)] = np.nan
-        height = stored * self._attributes.get("scale_factor", 1)
-        height += self._attributes.get("add_offset", 0)
-        depth = height if self._attributes.get("positive") == "down" else -height
-        return depth.T if self._transposed else depth
+        stored *= self._attributes.get("scale_factor", 1)
+        stored += self._attributes.get("add_offset", 0)
+        by_row, by_column = map(self._dimensions.index, self._axes)
+        return self._sign * (stored if by_row < by_column else stored.T)
 
-    def _name(self, names: tuple[str, ...]) -> str:
-        for name in self._variables:
-            if name.lower() in names:
-                return name
-        raise ValueError(f"it has no variable named {' or '.join(names)}")
+    def _axis(self, axis: str) -> str:
+        unit, names = AXES[axis]
+        lines = {name: it for name, it in self._variables.items() if len(it.shape) == 1}
+        found = [n for n, it in lines.items() if unit.fullmatch(_attributes(it).get("units", ""))]
+        found += [name for name in lines if name.lower() in names]
+        if not found:
+            raise ValueError(f"it has no axis of {axis} in degrees")
+        # Ferret adds the cells' edges, as an axis of the same unit that no grid lies on.
+        grids = [it.dimensions for it in self._variables.values() if len(it.shape) > 1]
+        return max(found, key=lambda name: any(lines[name].dimensions[0] in on for on in grids))
+
+    def _relief(self, wanted: str | None) -> str:
+        """The variable that has one value for each latitude and longitude."""
+        grids = [
+            name
+            for name, it in self._variables.items()
+            if set(self._axes) <= set(it.dimensions) and sum(size > 1 for size in it.shape) == 2
+        ]
+        if wanted:
+            likely = [name for name in grids if name == wanted]
+        else:
+            named = [name for name in grids if name.lower() in ("elevation", "z")]
+            likely = named or [name for name in grids if RELIEF.search(self._label(name))] or grids
+        if len(likely) != 1:
+            raise ValueError(
+                f"set geography.variable to one of {', '.join(grids)}"
+                if grids
+                else "nothing is laid out by latitude and longitude"
+            )
+        return likely[0]
+
+    def _label(self, name: str) -> str:
+        stated = _attributes(self._variables[name])
+        return f"{name.lower()} {stated.get('standard_name', '')} {stated.get('long_name', '')}"
 
 
 @contextmanager
-def open_grid(path: Path) -> Iterator[Grid]:
+def open_grid(path: Path, variable: str | None = None) -> Iterator[Grid]:
     try:
         with path.open("rb") as file:
             classic = file.read(3) == b"CDF"
         with netcdf_file(path) if classic else h5netcdf.File(path, "r") as dataset:
-            grid = Grid(dataset.variables)
+            grid = Grid(dataset.variables, variable)
             try:
                 yield grid
             finally:
@@ -88,5 +127,10 @@ def _edges(points: Floats) -> Floats:
 
 def _attributes(variable: Any) -> dict[str, Any]:
     stated = variable.attrs if hasattr(variable, "attrs") else vars(variable)
-    values = {name: np.ravel(stated[name])[0].item() for name in ATTRIBUTES if name in stated}
-    return {k: v.decode() if isinstance(v, bytes) else v for k, v in values.items()}
+    values = {name: np.ravel(stated[name])[0].item() for name in NUMBERS if name in stated}
+    for name in set(WORDS).intersection(stated):
+        text = stated[name]
+        values[name] = (
+            text.decode(errors="replace") if isinstance(text, bytes) else str(text)
+        ).lower()
+    return values
