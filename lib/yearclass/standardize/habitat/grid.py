@@ -30,17 +30,17 @@ class Grid:
 
     def __init__(self, variables: Mapping[str, Any], name: str | None = None) -> None:
         self._variables = variables
-        longitude, latitude = map(self._axis, AXES)
+        longitude, latitude = (find_axis(variables, axis) for axis in AXES)
         east, north = (np.array(variables[axis][:], dtype=float) for axis in (longitude, latitude))
         if np.ptp(east) > 362 or np.abs(east).max() > 720 or np.abs(north).max() > 90.001:
             raise ValueError("its coordinates are not degrees")
-        self.longitudes = _edges(np.unwrap(east, period=360))
-        self.latitudes = np.clip(_edges(north), -90, 90)
+        self.longitudes = cell_edges(np.unwrap(east, period=360))
+        self.latitudes = np.clip(cell_edges(north), -90, 90)
 
         self._axes = (*variables[latitude].dimensions, *variables[longitude].dimensions)
         self._elevation = self._relief(name)
         self._dimensions = tuple(variables[self._elevation].dimensions)
-        self._attributes = _attributes(variables[self._elevation])
+        self._attributes = attributes_of(variables[self._elevation])
         if self._attributes.get("units", "m") not in METRES:
             raise ValueError(f"{self._elevation} is in {self._attributes['units']}, not metres")
         self._sign = 1 if self._attributes.get("positive") == "down" else -1
@@ -61,17 +61,6 @@ class Grid:
         stored += self._attributes.get("add_offset", 0)
         by_row, by_column = map(self._dimensions.index, self._axes)
         return self._sign * (stored if by_row < by_column else stored.T)
-
-    def _axis(self, axis: str) -> str:
-        unit, names = AXES[axis]
-        lines = {name: it for name, it in self._variables.items() if len(it.shape) == 1}
-        found = [n for n, it in lines.items() if unit.fullmatch(_attributes(it).get("units", ""))]
-        found += [name for name in lines if name.lower() in names]
-        if not found:
-            raise ValueError(f"it has no axis of {axis} in degrees")
-        # Ferret adds the cells' edges, as an axis of the same unit that no grid lies on.
-        grids = [it.dimensions for it in self._variables.values() if len(it.shape) > 1]
-        return max(found, key=lambda name: any(lines[name].dimensions[0] in on for on in grids))
 
     def _relief(self, wanted: str | None) -> str:
         """The variable that has one value for each latitude and longitude."""
@@ -94,16 +83,21 @@ class Grid:
         return likely[0]
 
     def _label(self, name: str) -> str:
-        stated = _attributes(self._variables[name])
+        stated = attributes_of(self._variables[name])
         return f"{name.lower()} {stated.get('standard_name', '')} {stated.get('long_name', '')}"
+
+
+def open_netcdf(path: Path) -> Any:
+    """A classic or HDF5 file, to be used in a `with`."""
+    with path.open("rb") as file:
+        classic = file.read(3) == b"CDF"
+    return netcdf_file(path) if classic else h5netcdf.File(path, "r")
 
 
 @contextmanager
 def open_grid(path: Path, variable: str | None = None) -> Iterator[Grid]:
     try:
-        with path.open("rb") as file:
-            classic = file.read(3) == b"CDF"
-        with netcdf_file(path) if classic else h5netcdf.File(path, "r") as dataset:
+        with open_netcdf(path) as dataset:
             grid = Grid(dataset.variables, variable)
             try:
                 yield grid
@@ -116,7 +110,20 @@ def open_grid(path: Path, variable: str | None = None) -> Iterator[Grid]:
         ) from error
 
 
-def _edges(points: Floats) -> Floats:
+def find_axis(variables: Mapping[str, Any], axis: str) -> str:
+    """The name of the variable that holds `longitude` or `latitude`."""
+    unit, names = AXES[axis]
+    lines = {name: it for name, it in variables.items() if len(it.shape) == 1}
+    found = [n for n, it in lines.items() if unit.fullmatch(attributes_of(it).get("units", ""))]
+    found += [name for name in lines if name.lower() in names]
+    if not found:
+        raise ValueError(f"it has no axis of {axis} in degrees")
+    # Ferret adds the cells' edges, as an axis of the same unit that no grid lies on.
+    grids = [it.dimensions for it in variables.values() if len(it.shape) > 1]
+    return max(found, key=lambda name: any(lines[name].dimensions[0] in on for on in grids))
+
+
+def cell_edges(points: Floats) -> Floats:
     steps = np.diff(points)
     if not len(steps) or not ((steps > 0).all() or (steps < 0).all()):
         raise ValueError("its coordinates are not in order")
@@ -125,7 +132,7 @@ def _edges(points: Floats) -> Floats:
     )
 
 
-def _attributes(variable: Any) -> dict[str, Any]:
+def attributes_of(variable: Any) -> dict[str, Any]:
     stated = variable.attrs if hasattr(variable, "attrs") else vars(variable)
     values = {name: np.ravel(stated[name])[0].item() for name in NUMBERS if name in stated}
     for name in set(WORDS).intersection(stated):

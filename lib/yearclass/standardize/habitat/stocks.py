@@ -1,7 +1,7 @@
 """The cheap half of habitat: each stock's area and position, from polygons already measured."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache
 
@@ -34,6 +34,23 @@ def measured(maps: MapSettings, wanted: Iterable[str] | None = None) -> dict[str
 def includes(area: str, name: str) -> bool:
     """27.4 includes 27.4.a, and 27.1 does not include 27.10."""
     return f"{name}.".casefold().startswith(f"{area}.".casefold())
+
+
+def split_areas(cell: str) -> tuple[str, ...]:
+    return tuple(filter(None, (name.strip() for name in re.split("[~;,]", cell))))
+
+
+def polygons_of(areas: Sequence[str], names: Sequence[str]) -> set[str]:
+    """Those of the polygons' names that the areas include. Every area must have one."""
+    parts = {area: [name for name in names if includes(area, name)] for area in areas}
+    if unknown := [area for area, own in parts.items() if not own]:
+        nearest = get_close_matches(unknown[0], names, n=3, cutoff=0)
+        raise Declined(
+            "unknown_area",
+            f"No polygon is named {', '.join(unknown)}. The nearest names are "
+            f"{', '.join(nearest)}. Correct its areas, or add a file of polygons.",
+        )
+    return {name for own in parts.values() for name in own}
 
 
 def attach_habitat(
@@ -79,8 +96,7 @@ def attach_habitat(
 
 
 def _areas(entry: Entry) -> tuple[str, ...]:
-    names = (name.strip() for name in re.split("[~;,]", entry.fields.get("areas", "")))
-    return tuple(filter(None, names))
+    return split_areas(entry.fields.get("areas", ""))
 
 
 def _describe(entry: Entry, moments: Floats) -> None:
@@ -101,15 +117,7 @@ class _Atlas:
         self.profiles = tables["profiles"]
 
     def habitat(self, areas: tuple[str, ...], shallow: float, deep: float) -> Floats:
-        parts = {area: [name for name in self.names if includes(area, name)] for area in areas}
-        if unknown := [area for area, names in parts.items() if not names]:
-            nearest = get_close_matches(unknown[0], self.names, n=3, cutoff=0)
-            raise Declined(
-                "unknown_area",
-                f"No polygon is named {', '.join(unknown)}. The nearest names are "
-                f"{', '.join(nearest)}. Correct its areas, or add a file of polygons.",
-            )
-        rows = self.pieces[self.pieces["name"].isin([n for names in parts.values() for n in names])]
+        rows = self.pieces[self.pieces["name"].isin(polygons_of(areas, self.names))]
         own = rows.drop_duplicates("piece")
         extent, off_grid, blank = own[["extent", "off_grid", "blank"]].sum()
         if off_grid > OFF_GRID * extent or blank > BLANK * extent:
