@@ -50,7 +50,9 @@ class NoiseSpectrum:
         self._weights = np.exp(log_det / self._df)[..., None] / variances
 
         self.likelihood_ratio = float(self._ratios(survival[:, None])[0])
-        best = self._squares(survival[:, None])[:, 0, 0].argmin()
+        # Restricted, by phi and variance ratio, and up to a constant.
+        self.log_likelihoods = -self._df / 2 * np.log(self._squares(survival[:, None])[..., 0])
+        best = self.log_likelihoods[:, 0].argmax()
         self.phi = float(PHIS[best])  # of the noise, if productivity is constant
         self._colour = np.linalg.cholesky(noise[best])
         whitened = np.linalg.solve(self._colour, columns)
