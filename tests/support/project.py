@@ -1,6 +1,7 @@
 """A user's folder, and the commands that they would run in it."""
 
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from support.real_data import ROOT
 from yearclass.simulate.database import write_database
 from yearclass.tables.results import Results
 
@@ -93,6 +95,14 @@ def small_project(folder, analyses, stocks=9, **keywords):
         "analyses": analyses,
     }
     return Project(folder, config, **keywords)
+
+
+def copy_of_product(folder):
+    """A copy whose library can be edited. Put its `lib` on PYTHONPATH."""
+    for name in ("lib", "rules", "scripts", "resources", "config"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    return folder
 
 
 def differing(one, other):

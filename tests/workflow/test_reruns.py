@@ -5,19 +5,14 @@ import shutil
 
 import pytest
 
-from support.project import Project, differing, small_project
+from support.project import Project, copy_of_product, differing, small_project
 from support.real_data import ROOT
 from yearclass.workflow.deal import batch_of
 
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    """A copy of the product, whose library can be edited."""
-    copy = tmp_path_factory.mktemp("checkout")
-    for name in ("lib", "rules", "scripts", "resources", "config"):
-        shutil.copytree(ROOT / name, copy / name)
-    shutil.copy(ROOT / "Snakefile", copy)
-    return copy
+    return copy_of_product(tmp_path_factory.mktemp("checkout"))
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +75,12 @@ def test_edited_library_code_reruns_the_analysis_behind_it(project, checkout):
     run = project.run()
     assert len(run.of("fit_curves")) == 2
     assert not [job for job in run.jobs if "reproductive_rate" in job or "ingest" in job]
+
+
+def test_edited_figures_are_redrawn_and_nothing_is_refitted(project, checkout):
+    with (checkout / "lib/yearclass/analyses/curves/figures.py").open("a") as module:
+        module.write("\n# edited\n")
+    assert project.run().jobs == {"draw_curves", "write_report"}
 
 
 def test_after_all_that_the_tables_are_those_of_a_fresh_run(project, tmp_path):

@@ -9,6 +9,8 @@ fixed effects, then the response. The first two kinds are integrated out, and th
 profiled. `term` has an entry for each integrated column: -1 for a dummy, or else which variance
 the random effect has. The parameters `theta` are atanh of the p partial autocorrelations, then
 ln(innovation variance / random-effect variance) for each term.
+
+statsmodels' SARIMAX has no random effects, and is too slow to refit in a bootstrap.
 """
 
 import itertools

@@ -1,6 +1,6 @@
 """Convergence diagnostics for Markov chains (Vehtari, Gelman, Simpson, Carpenter and Burkner 2021).
 
-They are ArviZ's, computed for many parameters at once and without its seconds of start-up.
+They equal arviz-stats', which would add a second to each job's start and is three times slower.
 """
 
 from dataclasses import dataclass

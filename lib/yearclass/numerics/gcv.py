@@ -4,6 +4,8 @@ GCV = n RSS / (n - edf)^2 is minimised over rho = ln(smoothing parameter) by New
 exact derivatives (Wood 2004). `moments` is [X y]'[X y] with the unpenalized columns first; they
 are eliminated once. Penalized column i then carries the ridge exp(rho[term[i]]) * weight[i].
 `penalized.py` brings any problem into this form.
+
+No Python library matches mgcv's minimum, or is quick enough for a cross-validated search.
 """
 
 import math

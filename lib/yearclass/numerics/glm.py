@@ -4,6 +4,8 @@ That is Poisson (1, 0), Gamma (0, 1) or negative binomial (1, 1/k), with the ide
 link. Under the identity link a zero response can pull its mean to zero, where iteratively
 reweighted least squares breaks down. Here zeros are replaced by a floor, which acts as a
 logarithmic barrier and is lowered until it no longer matters.
+
+statsmodels fits one model at a time by that method, and a bootstrap needs thousands.
 """
 
 import math

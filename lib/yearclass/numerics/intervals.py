@@ -1,4 +1,7 @@
-"""95% intervals."""
+"""95% intervals.
+
+From scipy.special, since scipy.stats would add half a second to each job's start.
+"""
 
 from dataclasses import dataclass
 

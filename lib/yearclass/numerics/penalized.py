@@ -5,6 +5,8 @@ Everything works from cross-products, so the cost of a fit does not depend on th
     spline = regression_spline(x, knots=6)
     design = np.column_stack([np.ones(len(x)), spline.basis(x)])
     fit = fit_penalized(CrossProducts.of(design, y), [Penalty(1, spline.penalty)])
+
+statsmodels' GLMGam refits from the rows, which a search of thresholds cannot afford.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Ljung and Box's statistic for a yearly series with gaps."""
+"""Ljung and Box's statistic for a yearly series with gaps.
+
+statsmodels' `acorr_ljungbox` does not allow for gaps.
+"""
 
 import numpy as np
 

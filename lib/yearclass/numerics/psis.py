@@ -1,6 +1,8 @@
 """Leave-one-out prediction by Pareto-smoothed importance sampling.
 
 Vehtari, Gelman and Gabry (2017), with Zhang and Stephens's (2009) fit to the tail, as in ArviZ.
+
+arviz-stats would add a second to each job's start, and is slower.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""Distances on the Earth, taken as a sphere."""
+"""Distances on the Earth, taken as a sphere.
+
+pyproj would do, but is only in the `habitat` extra.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -1,4 +1,7 @@
-"""Spline bases: natural cubic regression splines with their penalty, and B-splines."""
+"""Spline bases: natural cubic regression splines with their penalty, and B-splines.
+
+SciPy evaluates them. No Python library has mgcv's `cr` penalty, which the papers' fits use.
+"""
 
 from dataclasses import dataclass
 
