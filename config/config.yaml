@@ -17,7 +17,7 @@ batches: 2 # jobs per stock-by-stock analysis; about one for every 100 stocks is
 
 analyses:
   # These read the stocks.
-  curves: {} # six stock-recruit curves a stock, with reference points
+  curves: {errors: ar1} # six stock-recruit curves a stock, with reference points
   variability: {} # is survival more variable when spawners are few?
   productivity: {} # has productivity changed?
   covariation: # does it change together? One section a study, named as you like.
@@ -30,7 +30,7 @@ analyses:
       models: [u5, h8] # leave out for all 21, a job each
       draws: 1500 # per chain
       sensitivity: [prior] # leave out to add leave_out and measurement_error
-  reproductive_rate: {} # lifetime reproductive rates, and steepness priors
+  reproductive_rate: {errors: ar1} # lifetime reproductive rates, and steepness priors
   custom: # a model of your own, in Python or R. A run executes this code.
     recruitment: {function: "my_model.py:fit", min_pairs: 10}
   comparisons: {by: [family, latitude]} # any stock-sheet column

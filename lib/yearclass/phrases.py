@@ -1,6 +1,7 @@
 """Numbers as they are written in sentences."""
 
 import math
+from collections.abc import Iterable
 
 
 def with_interval(estimate: float, low: float, high: float, digits: int = 2) -> str:
@@ -37,6 +38,12 @@ def of_stocks(stocks: int, species: int) -> str:
     """As in "14 stocks of 3 species". Unnamed species are not counted."""
     named = f" of {counted(species, 'species', 'species')}" if species else ""
     return counted(stocks, "stock") + named
+
+
+def listed(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *most, last = words
+    return f"{', '.join(most)} and {last}" if most else last
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

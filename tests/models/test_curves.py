@@ -4,12 +4,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 from scipy.optimize import minimize
 
 from support.curve_oracle import dense_loglik, shortfall
 from yearclass.errors import Declined
+from yearclass.models.curves import forms
 from yearclass.models.curves.fit import fit_curve
-from yearclass.models.curves.forms import MODELS, Curve
+from yearclass.models.curves.forms import Curve
 from yearclass.models.curves.scores import akaike_weights
 from yearclass.models.reference_points import reference_points
 from yearclass.numerics.intervals import critical_value
@@ -17,6 +19,8 @@ from yearclass.numerics.intervals import critical_value
 R = json.loads((Path(__file__).parents[1] / "reference/curves/expected.json").read_text())
 STOCK = tuple(np.array(R["data"][name]) for name in ("year", "s", "r"))
 ERRORS = ("independent", "ar1")
+# R fitted those that depend on spawners.
+MODELS = {name: size for name, size in forms.MODELS.items() if name != "constant"}
 
 
 def simulate(seed, curve, n=30, sigma=0.5, phi=0.0):
@@ -27,6 +31,14 @@ def simulate(seed, curve, n=30, sigma=0.5, phi=0.0):
     years = np.sort(rng.choice(n + 4, n, replace=False))
     spawners = np.exp(rng.uniform(np.log(0.15), np.log(3), n))
     return years, spawners, curve.recruits(spawners) * np.exp(noise[years])
+
+
+def test_constant_recruitment_is_the_mean_of_the_logs_with_its_t_interval():
+    logs, fit = np.log(STOCK[2]), fit_curve(*STOCK, "constant")
+    found = fit.estimates["log_recruits"]
+    assert found.estimate == approx(logs.mean())
+    assert (found.low, found.high) == approx(stats.ttest_1samp(logs, 0).confidence_interval())
+    assert fit.loglik == approx(stats.norm(logs.mean(), logs.std()).logpdf(logs).sum())
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -6,7 +6,6 @@ import shutil
 import pytest
 
 from support.project import Project, copy_of_product, differing, small_project
-from support.real_data import ROOT
 from yearclass.workflow.deal import batch_of
 
 

@@ -83,7 +83,12 @@ def _year_axis(axes: Axes) -> None:
 
 
 def _curve(fit: pd.Series) -> Curve:
-    return Curve(fit["model"], fit["log_alpha"], np.nan_to_num(fit["beta"]), fit["shape"])
+    return Curve(
+        fit["model"],
+        fit["log_recruits" if fit["model"] == "constant" else "log_alpha"],
+        np.nan_to_num(fit["beta"]),
+        fit["shape"],
+    )
 
 
 def _curves(data: StockData, whole: Pairs, unit: str, fits: pd.DataFrame, axes: Axes) -> None:
@@ -95,7 +100,7 @@ def _curves(data: StockData, whole: Pairs, unit: str, fits: pd.DataFrame, axes: 
         spawners = pairs.spawners.max() * np.linspace(0.001, 1, 300)
         best = fits.sort_values("weight", ascending=False, kind="stable").drop_duplicates("model")
         for _, fit in best.iterrows():
-            style = list(MODEL_NAMES).index(fit["model"])
+            style = list(MODEL_NAMES).index(fit["model"]) % len(PALETTE)
             label = f"{fit_name(fit['model'], fit['errors'])} {fit['weight']:.2f}"
             recruits = _curve(fit).recruits(spawners)
             axes.plot(spawners, recruits, color=PALETTE[style], ls=DASHES[style], label=label)

@@ -73,11 +73,13 @@ class Pools:
                 found.append(np.where(codes < 0, -1 - np.arange(len(codes)), codes))
         return found
 
+    def species(self, rows: pd.DataFrame) -> int:
+        return self._column(rows, "species").nunique()
+
     def mean(self, rows: pd.DataFrame, estimate: str = "estimate", se: str = "se") -> Numbers:
         """The mean of counted rows, allowing for their clusters."""
         fit = pool_clustered(rows[estimate], rows[se], self.clusters(rows))
-        species = self._column(rows, "species").nunique()
-        more = {"k": fit.k, "species": species, "df": fit.residual_df}
+        more = {"k": fit.k, "species": self.species(rows), "df": fit.residual_df}
         return vars(fit.coefficients[0]) | more | {"tau2": fit.tau2 + sum(fit.tau2_clusters)}
 
     def vary(
@@ -91,8 +93,9 @@ class Pools:
             except Declined:
                 numbers = {}
             row = {it.name: numbers.get(it.name) for it in NUMBERS}
+            row["k"] = row["k"] or chosen["stock"].nunique()
             row |= {"finding": finding, "choice": choice, "left_out": left_out}
-            self._outcome.add(SENSITIVITY.name, names | row | {"k": chosen["stock"].nunique()})
+            self._outcome.add(SENSITIVITY.name, names | row)
 
     def _choices(self, rows: pd.DataFrame) -> Iterator[tuple[str, str | None, pd.DataFrame]]:
         counted = self._once(rows)

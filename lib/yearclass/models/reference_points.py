@@ -18,7 +18,7 @@ import numpy as np
 from scipy.special import lambertw, wrightomega
 
 from yearclass.arrays import Floats
-from yearclass.models.curves.forms import Curve
+from yearclass.models.curves.forms import MODELS, Curve
 
 BISECTIONS = 36
 # How far below its upper bound a root is sought, in natural logarithms.
@@ -37,7 +37,7 @@ class ReferencePoints:
 def reference_points(curve: Curve) -> ReferencePoints:
     """The reference points of a curve, or of each of an array of curves."""
     defined = (np.asarray(curve.log_alpha) > 0) & (np.asarray(curve.beta) > 0)
-    defined &= curve.model != "density_independent"
+    defined &= MODELS[curve.model] > 1
     log_alpha, beta = (np.where(defined, it, np.nan) for it in (curve.log_alpha, curve.beta))
     with np.errstate(all="ignore"):
         # In units of 1/beta, a curve depends on alpha and its shape alone.
@@ -95,7 +95,7 @@ def _depensatory_beverton_holt(curve: Curve) -> Abundances:
     return unfished, msy, (half + np.sqrt(half**2 + (alpha - msy) * msy * d)) / (alpha - msy)
 
 
-def _density_independent(curve: Curve) -> Abundances:
+def _undefined(curve: Curve) -> Abundances:
     undefined = np.full_like(curve.log_alpha, np.nan)
     return undefined, undefined, undefined
 
@@ -114,5 +114,6 @@ _SOLVERS = {
     "hockey_stick": _hockey_stick,
     "deriso_schnute": _deriso_schnute,
     "depensatory_beverton_holt": _depensatory_beverton_holt,
-    "density_independent": _density_independent,
+    "density_independent": _undefined,
+    "constant": _undefined,
 }

@@ -1,12 +1,13 @@
 """Figures of the `comparisons` analysis: one for each column."""
 
 from collections.abc import Iterator
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from yearclass.analyses.comparisons.tables import RESPONSE_NAMES
 from yearclass.figures.style import BLUE, GREY, Plot, panels, shorten
 from yearclass.numerics.intervals import critical_value
 from yearclass.phrases import p_value
@@ -16,8 +17,9 @@ MOST_GROUPS = 30
 
 
 def draw(results: Results) -> Iterator[Plot]:
-    tests = results.table("comparison_tests").query("status == 'ok'")
-    stocks, groups = results.table("comparison_stocks"), results.table("comparison_groups")
+    tests = _clustered(results.table("comparison_tests")).dropna(subset="p")
+    groups = _clustered(results.table("comparison_groups"))
+    stocks = results.table("comparison_stocks")
     for column, rows in tests.groupby("by"):
         own = stocks[stocks["by"] == column]
         if rows["kind"].iloc[0] == "slope":
@@ -26,9 +28,24 @@ def draw(results: Results) -> Iterator[Plot]:
             yield _groups(column, rows, own, groups[groups["by"] == column])
 
 
-def _label(response: str) -> str:
-    name = RESPONSE_NAMES[response]
-    return name[0].upper() + name[1:]
+def _clustered(table: pd.DataFrame) -> pd.DataFrame:
+    """With the numbers that allow for species in place of those that do not."""
+    return table.assign(
+        **table.filter(like="clustered_").rename(columns=lambda it: it.removeprefix("clustered_"))
+    )
+
+
+def _label(test: pd.Series) -> str:
+    return fill(shorten(test["label"][0].upper() + test["label"][1:], 60), 32)
+
+
+def _grid(count: int, height: float, **shared: bool) -> tuple[Figure, list[Axes]]:
+    across = 2 if count == 4 else min(count, 3)
+    down = -(-count // across)
+    figure, axes = panels(down, across, height=down * height, **shared)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
 
 
 def _title(test: pd.Series) -> str:
@@ -53,13 +70,13 @@ def _view(estimates: pd.Series, *also: float) -> tuple[float, float]:
 def _groups(column: str, tests: pd.DataFrame, stocks: pd.DataFrame, means: pd.DataFrame) -> Plot:
     sizes = means.groupby("group")["k"].max()
     shown = sizes.nlargest(MOST_GROUPS).index.sort_values()
-    figure, axes = panels(1, len(tests), height=1.2 + 0.22 * len(shown), sharey=True)
+    figure, axes = _grid(len(tests), height=1.2 + 0.22 * len(shown), sharey=True)
     for panel, (_, test) in zip(axes, tests.iterrows(), strict=True):
         own, mean = (
             frame[(frame["response"] == test["response"]) & frame["group"].isin(shown)]
             for frame in (stocks, means)
         )
-        panel.set(xlabel=_label(test["response"]), title=_title(test))
+        panel.set(xlabel=_label(test), title=_title(test))
         if mean.empty:
             continue
         jitter = 0.4 * ((np.arange(len(own)) * 0.618) % 1 - 0.5)
@@ -79,13 +96,14 @@ def _groups(column: str, tests: pd.DataFrame, stocks: pd.DataFrame, means: pd.Da
     return Plot(
         column,
         figure,
-        f"Means by {column} with 95% intervals, and the test that they are equal. Grey dots are "
-        f"stocks, sized by weight; far outliers are off the scale.{which}",
+        f"Means by {column} with 95% intervals, and the test that they are equal, allowing for "
+        "species and unadjusted for other tests. Grey dots are stocks, sized by weight; far "
+        f"outliers are off the scale.{which}",
     )
 
 
 def _slopes(column: str, tests: pd.DataFrame, stocks: pd.DataFrame) -> Plot:
-    figure, axes = panels(1, len(tests), height=2.7)
+    figure, axes = _grid(len(tests), height=2.7)
     for panel, (_, test) in zip(axes, tests.iterrows(), strict=True):
         own = stocks[stocks["response"] == test["response"]]
         x = np.linspace(own["value"].min(), own["value"].max(), 50)
@@ -95,11 +113,12 @@ def _slopes(column: str, tests: pd.DataFrame, stocks: pd.DataFrame) -> Plot:
         _dots(panel, own["value"], own["estimate"], own["se"], test["tau2"])
         panel.fill_between(x, line - half, line + half, color=BLUE, alpha=0.2, linewidth=0)
         panel.plot(x, line, color=BLUE)
-        panel.set(xlabel=shorten(column), ylabel=_label(test["response"]), title=_title(test))
+        panel.set(xlabel=shorten(column), ylabel=_label(test), title=_title(test))
         panel.set_ylim(_view(own["estimate"], (line - half).min(), (line + half).max()))
     return Plot(
         column,
         figure,
-        f"Meta-regression on {column} with its 95% band, and the test of no slope. Grey dots are "
-        "stocks, sized by weight; far outliers are off the scale.",
+        f"Meta-regression on {column} with its 95% band, and the test of no slope, allowing for "
+        "species and unadjusted for other tests. Grey dots are stocks, sized by weight; far "
+        "outliers are off the scale.",
     )

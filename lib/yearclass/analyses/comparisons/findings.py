@@ -4,76 +4,92 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from yearclass.analyses.comparisons.tables import RESPONSE_NAMES
-from yearclass.phrases import counted, p_value
+from yearclass.phrases import counted, of_stocks, p_value, with_figures
 from yearclass.report.section import Display, Section
 from yearclass.tables.findings import LEVEL, Finding
 from yearclass.tables.results import Results
 
 METHOD = (
-    "Each stock's own estimate was regressed on one column of the stock table at a time, by "
-    "random-effects meta-regression (REML, with the Knapp-Hartung test). Holm's method adjusts "
-    "the p-values for the number of tests."
+    "Each stock's own estimate was regressed on one column of the stock table at a time, with one "
+    "entry a population, by REML meta-regression with random effects for stocks, species and any "
+    "cluster named in the config. F tests use Satterthwaite's degrees of freedom, and Holm's "
+    "method adjusts their p-values for the number of tests."
 )
 CAVEAT = (
-    "Comparisons treat stocks as independent, so p-values are too small where stocks of one "
-    "species or region resemble each other. A difference need not be caused by the column tested."
+    "Columns are tested one at a time, on fitted values: a difference need not be caused by the "
+    "column, and may lie in how the groups were fished or assessed."
 )
+OBSTACLES = {
+    "too_few_clusters": "there are too few species or clusters to tell the column from them",
+    "too_few_groups": "fewer than two groups have enough stocks",
+    "too_few_estimates": "too few stocks have both a value and an estimate",
+    "constant_moderator": "every stock has the same value",
+    "constant_estimates": "every stock has the same estimate",
+}
 
 
 def find(results: Results) -> Iterator[Finding]:
-    made = results.table("comparison_tests").query("status == 'ok'")
+    made = results.table("comparison_tests").dropna(subset="clustered_p")
     if made.empty:
         yield Finding("comparison", "No comparison between stocks could be made.")
-    for _, test in made.sort_values("p", kind="stable").iterrows():
-        supported = bool(test["p_holm"] < LEVEL)
-        unclear = f"No difference in the {RESPONSE_NAMES[test['response']]} by {test['by']} shows."
-        slope = test["slope"], test["slope_low"], test["slope_high"]
-        sentence = _finding(test) if supported else unclear
+    for _, test in made.sort_values("clustered_p", kind="stable").iterrows():
+        supported = bool(test["clustered_p_holm"] < LEVEL)
         yield Finding(
             test["response"],
-            sentence,
+            _sentence(test, supported, len(made)),
             test["by"],
             test["k"],
-            *slope,
-            p=test["p"],
+            test["clustered_slope"],
+            test["clustered_slope_low"],
+            test["clustered_slope_high"],
+            null=0.0 if test["kind"] == "slope" else float("nan"),
+            p=test["clustered_p"],
             supported=supported,
         )
 
 
+def _sentence(test: pd.Series, supported: bool, tests: int) -> str:
+    fitted, column = f"the fitted {test['label']}", test["by"]
+    evidence = p_value(test["clustered_p_holm"]) + f", adjusted for {tests} tests" * (tests > 1)
+    if test["kind"] == "slope":
+        slope = with_figures(*test[[f"clustered_slope{end}" for end in ("", "_low", "_high")]])
+        claim = (
+            f"{fitted} changes with {column}"
+            if supported
+            else f"{fitted} shows no clear change with {column}"
+        )
+        claim += f": the slope is {slope} a unit"
+    else:
+        claim = f"{fitted} {'differs' if supported else 'shows no clear difference'} by {column}"
+    return f"Among {of_stocks(int(test['k']), int(test['species']))}, {claim} ({evidence})."
+
+
 def describe(results: Results) -> Section:
     tests = results.table("comparison_tests")
-    made, failed = tests[tests["status"] == "ok"], tests[tests["status"] != "ok"]
+    made, failed = tests.dropna(subset="clustered_p"), tests[tests["clustered_p"].isna()]
+    reasons = failed["flags"].str.rpartition(";")[2] if len(failed) else failed["flags"]
     caveats = [
-        f"No comparison by {column} could be made for {' or '.join(rows['response'])} "
-        f"({', '.join(rows['flags'].unique())})."
-        for column, rows in failed.groupby("by")
+        f"The {', '.join(rows['label'])} could not be compared by {column}: {OBSTACLES[reason]}."
+        for (column, reason), rows in failed.groupby(["by", reasons])
     ]
     if made.empty:
         return Section(METHOD, caveats)
-    few = int((made["flags"] == "few_stocks").sum())
-    if few:
-        caveats.append(f"In {counted(few, 'comparison')} stocks are so few that p runs too small.")
+    if few := int((made["flags"] == "few_stocks").sum()):
+        caveats.append(
+            f"In {counted(few, 'comparison')} stocks are so few that only a large difference "
+            "would show."
+        )
     columns = {
         "Column": made["by"],
-        "Response": made["response"].map(RESPONSE_NAMES),
+        "Response": made["label"],
         "Stocks": made["k"],
-        "Slope": made["slope"],
-        "F": made["f"],
-        "Test": made["p"].map(p_value),
-        "Adjusted": made["p_holm"].map(p_value),
-        "Explained, %": made["r2"],
+        "Species": made["species"],
+        "Slope": made["clustered_slope"],
+        "F": made["clustered_f"],
+        "df": made["df"],
+        "Residual df": made["clustered_residual_df"],
+        "Test": made["clustered_p"].map(p_value),
+        "Adjusted": made["clustered_p_holm"].map(p_value),
     }
     display = Display("Tests of no difference.", pd.DataFrame(columns))
     return Section(METHOD, [CAVEAT, *caveats], [display])
-
-
-def _finding(test: pd.Series) -> str:
-    response, p = RESPONSE_NAMES[test["response"]], f"adjusted {p_value(test['p_holm'])}"
-    if test["kind"] == "slope":
-        return (
-            f"The {response} changes by {test['slope']:.2g} (95% interval {test['slope_low']:.2g} "
-            f"to {test['slope_high']:.2g}) per unit of {test['by']} ({p})."
-        )
-    share = f", which explains {test['r2']:.0f}% of its variance between stocks"
-    return f"The {response} differs by {test['by']} ({p}){share if test['r2'] else ''}."

@@ -1,7 +1,7 @@
-"""The `comparisons` analysis: per-stock results regressed on columns of the stock table."""
+"""Per-stock results regressed on columns of the stock table."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,13 @@ import pandas as pd
 
 from yearclass.analyses.comparisons.settings import ComparisonsSettings
 from yearclass.analyses.outcomes import Outcome, Tables
+from yearclass.analyses.pools import Pools
 from yearclass.database import matches
-from yearclass.errors import Declined
+from yearclass.errors import Declined, InputError, nearest
+from yearclass.pooling.clustered import Clustered, compare_clustered, regress_clustered
 from yearclass.pooling.heterogeneity import KnappHartung
 from yearclass.pooling.meta_regression import MetaRegression, compare_groups, meta_regress
-from yearclass.tables.responses import stock_results
+from yearclass.tables.responses import StockResults, stock_results
 from yearclass.tables.results import Results
 from yearclass.tables.schema import Response
 
@@ -22,42 +24,38 @@ FEW_DF = 30
 # Their errors are too wide for imprecise stocks only. Scaling all down would invent differences.
 WIDE_ERRORS = ("productivity_trend",)
 
+Row = dict[str, Any]
+
 
 def pool_results(
     results: Results, responses: list[Response], settings: ComparisonsSettings
 ) -> Tables:
     stocks = results.table("stocks")
     stocks = stocks[matches(stocks, settings.stocks)].set_index("stock", drop=False)
-    estimated = dict(_estimates(results, responses, settings.estimator))
+    estimated = list(_estimates(results, responses, settings))
     outcome, tests = Outcome("comparisons"), []
-    lacking = {name: stocks.index.difference(rows.index) for name, rows in estimated.items()}
+    pools = Pools(outcome, stocks, settings)
+    lacking = {it.name: stocks.index.difference(it.rows.index) for it in estimated}
     _exclude(outcome, [(stock, name, "no_estimate") for name in lacking for stock in lacking[name]])
     for column in settings.by:
         outcome.study = column
         moderator = _moderator(stocks[column], column in settings.as_groups)
-        kind = "groups" if moderator.name == "group" else "slope"
+        comparison = _Comparison(pools, column, settings.min_stocks)
         left_out: list[tuple[str, str, str]] = []
-        for response, estimates in estimated.items():
-            rows = estimates.join(moderator, how="inner")
-            reasons = _reasons(rows, settings.min_stocks)
-            left_out += [(stock, response, why) for stock, why in reasons.dropna().items()]
-            rows, names = rows[reasons.isna()], {"by": column, "response": response}
-            test = {**names, "kind": kind, "k": len(rows)}
-            fit = _compare_groups if kind == "groups" else _regress
-            try:
-                found, groups = fit(rows, "floored" if response in WIDE_ERRORS else True)
-            except Declined as declined:
-                tests.append(test | {"status": "failed", "flags": declined.reason})
-                continue
-            flags = "few_stocks" if found["residual_df"] < FEW_DF else ""
-            tests.append(test | found | {"status": "ok", "flags": flags})
-            outcome.add("comparison_groups", (names | group for group in groups))
-            outcome.add("comparison_stocks", rows.reset_index().assign(**names))
+        for response in estimated:
+            rows = response.rows.join(moderator, how="inner").reset_index()
+            valued = rows.dropna(subset=moderator.name)
+            counted = pools.counted(valued)
+            used = comparison.in_large_groups(counted)
+            for why, before, after in (("no_value", rows, valued), ("small_group", counted, used)):
+                left_out += [(it, response.name, why) for it in before.drop(after.index)["stock"]]
+            tests.append(comparison.test(outcome, response, used))
+            if "clustered_p" in tests[-1]:
+                pools.vary(response.name, valued, comparison.again)
         _exclude(outcome, left_out)
     table = pd.DataFrame(tests)
-    outcome.add(
-        "comparison_tests", table.assign(p_holm=holm(table["p"])) if "p" in table else table
-    )
+    adjusted = {f"{name}_holm": holm(table[name]) for name in ("p", "clustered_p") if name in table}
+    outcome.add("comparison_tests", table.assign(**adjusted))
     return outcome.tables()
 
 
@@ -67,15 +65,26 @@ def holm(p: pd.Series) -> pd.Series:
 
 
 def _estimates(
-    results: Results, responses: list[Response], estimator: str
-) -> Iterator[tuple[str, pd.DataFrame]]:
+    results: Results, responses: list[Response], settings: ComparisonsSettings
+) -> Iterator[StockResults]:
     """Unshrunken estimates: shrinking stocks towards their taxon would build in a difference."""
-    chosen = [
-        replace(it, where=it.where | {"estimator": estimator}) if "estimator" in it.where else it
-        for it in responses
+    chosen = {"estimator": settings.estimator} if settings.estimator else {}
+    responses = [
+        replace(it, where=it.where | chosen) if "estimator" in it.where else it for it in responses
     ]
-    for found in stock_results(results, chosen):
-        yield found.name, found.rows[["estimate", "se"]].query("se > 0").dropna()
+    # A quantity that never has a standard error is no response.
+    found = {
+        it.name: it
+        for it in stock_results(results, responses)
+        if it.rows.empty or it.rows["se"].notna().any()
+    }
+    for name in settings.responses or found:
+        if name not in found:
+            hint = nearest(name, found, f"The run has {', '.join(found)}.")
+            raise InputError(f"analyses.comparisons.responses: there is no '{name}'.{hint}")
+        rows = found[name].rows
+        usable = np.isfinite(rows[["estimate", "se"]]).all(axis=1) & (rows["se"] > 0)
+        yield replace(found[name], rows=rows[usable])
 
 
 def _moderator(column: pd.Series, as_groups: bool) -> pd.Series:
@@ -87,16 +96,6 @@ def _moderator(column: pd.Series, as_groups: bool) -> pd.Series:
     return column.where(np.isfinite(column)).astype(float).rename("value")
 
 
-def _reasons(rows: pd.DataFrame, min_stocks: int) -> pd.Series:
-    """Why each stock cannot be compared; missing if it can."""
-    reasons = pd.Series(None, rows.index, dtype=object)
-    reasons[rows.iloc[:, -1].isna()] = "no_value"
-    if "group" in rows:
-        sizes = rows["group"].map(rows["group"][reasons.isna()].value_counts())
-        reasons[reasons.isna() & (sizes < min_stocks)] = "small_group"
-    return reasons
-
-
 def _exclude(outcome: Outcome, left_out: list[tuple[str, str, str]]) -> None:
     responses: dict[tuple[str, str], list[str]] = {}
     for stock, response, reason in left_out:
@@ -105,26 +104,79 @@ def _exclude(outcome: Outcome, left_out: list[tuple[str, str, str]]) -> None:
         outcome.exclude(stock, reason, ", ".join(names))
 
 
-Found = tuple[dict[str, Any], list[dict[str, Any]]]
+@dataclass(frozen=True)
+class _Comparison:
+    """Tests of one column. Their rows have `stock`, `estimate`, `se`, and `group` or `value`."""
+
+    pools: Pools
+    column: str
+    min_stocks: int
+
+    def in_large_groups(self, rows: pd.DataFrame) -> pd.DataFrame:
+        if "group" not in rows:
+            return rows
+        return rows[rows["group"].map(rows["group"].value_counts()) >= self.min_stocks]
+
+    def test(self, outcome: Outcome, response: StockResults, rows: pd.DataFrame) -> Row:
+        """The row of `comparison_tests`. The other tables' rows are added to the outcome."""
+        names = {"by": self.column, "response": response.name}
+        test = names | {"label": response.label, "k": len(rows)}
+        test |= {
+            "kind": "groups" if "group" in rows else "slope",
+            "species": self.pools.species(rows),
+        }
+        try:
+            plain = _independent(rows, "floored" if response.name in WIDE_ERRORS else True)
+        except Declined as declined:
+            return test | {"status": "failed", "flags": declined.reason}
+        flags = ["few_stocks"] if plain.residual_df < FEW_DF else []
+        fits: dict[str, MetaRegression | Clustered] = {"": plain}
+        test |= {name: getattr(plain, name) for name in ("df", "tau2", "i2", "r2")}
+        try:
+            fits["clustered_"] = self._clustered(rows)
+        except Declined as declined:
+            flags.append(declined.reason)
+        for prefix, fit in fits.items():
+            found = {"f": fit.statistic, "residual_df": fit.residual_df, "p": fit.p}
+            found |= _line(fit, rows["value"].mean()) if "value" in rows else {}
+            test |= {prefix + name: value for name, value in found.items()}
+        if "group" in rows:
+            means = rows.groupby("group").size().reset_index(name="k")
+            for prefix, fit in fits.items():
+                terms = pd.DataFrame(map(vars, fit.coefficients)).drop(columns="p")
+                means = means.join(terms.add_prefix(prefix))
+            outcome.add("comparison_groups", means.assign(**names))
+        own = rows.filter(["stock", "group", "value", "estimate", "se"])
+        outcome.add("comparison_stocks", own.assign(**names))
+        return test | {"status": "ok", "flags": ";".join(flags)}
+
+    def again(self, rows: pd.DataFrame) -> Row:
+        fit = self._clustered(self.in_large_groups(rows))
+        slope = vars(fit.coefficients[1]) | {"null": 0.0} if "value" in rows else {}
+        return slope | {"p": fit.p, "k": fit.k}
+
+    def _clustered(self, rows: pd.DataFrame) -> Clustered:
+        # Where the clusters themselves are compared, their stocks are the units.
+        grouped = "group" in rows
+        given = rows["estimate"], rows["se"], self.pools.clusters(rows, self.column * grouped)
+        if grouped:
+            return compare_clustered(*given, rows["group"].factorize(sort=True)[0])
+        return regress_clustered(*given, rows["value"])
 
 
-def _compare_groups(rows: pd.DataFrame, scaling: KnappHartung) -> Found:
-    codes, labels = pd.factorize(rows["group"], sort=True)
-    fit = compare_groups(rows["estimate"], rows["se"], codes, knapp_hartung=scaling)
-    groups = [
-        {"group": label, "k": k} | {name: it for name, it in vars(mean).items() if name != "p"}
-        for label, k, mean in zip(labels, np.bincount(codes), fit.coefficients, strict=True)
-    ]
-    return _test(fit), groups
-
-
-def _regress(rows: pd.DataFrame, scaling: KnappHartung) -> Found:
+def _independent(rows: pd.DataFrame, scaling: KnappHartung) -> MetaRegression:
+    if "group" in rows:
+        codes = rows["group"].factorize(sort=True)[0]
+        return compare_groups(rows["estimate"], rows["se"], codes, knapp_hartung=scaling)
     # About the mean, so that a column of large, close numbers loses no precision.
-    origin = rows["value"].mean()
-    fit = meta_regress(rows["estimate"], rows["se"], rows["value"] - origin, knapp_hartung=scaling)
+    centred = rows["value"] - rows["value"].mean()
+    return meta_regress(rows["estimate"], rows["se"], centred, knapp_hartung=scaling)
+
+
+def _line(fit: MetaRegression | Clustered, origin: float) -> Row:
     (intercept, slope), covariance = fit.coefficients, fit.covariance[0, 1]
     shift = -covariance / slope.se**2
-    line = {
+    return {
         "slope": slope.estimate,
         "slope_se": slope.se,
         "slope_low": slope.ci_low,
@@ -133,9 +185,3 @@ def _regress(rows: pd.DataFrame, scaling: KnappHartung) -> Found:
         "at_centre": intercept.estimate + slope.estimate * shift,
         "at_centre_se": np.sqrt(intercept.se**2 + shift * covariance),
     }
-    return _test(fit) | line, []
-
-
-def _test(fit: MetaRegression) -> dict[str, Any]:
-    names = ("df", "residual_df", "p", "tau2", "i2", "r2")
-    return {"f": fit.statistic} | {name: getattr(fit, name) for name in names}

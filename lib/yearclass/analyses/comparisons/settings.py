@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from yearclass.config.base import Names, Selection, SheetColumn, StockAnalysis
+from yearclass.config.base import Names, PooledAnalysis, Selection, SheetColumn
 
 
-class ComparisonsSettings(StockAnalysis):
+class ComparisonsSettings(PooledAnalysis):
     """Meta-regressions of per-stock results on columns of the stock table."""
 
     by: Names[SheetColumn] = Field(
@@ -21,8 +21,12 @@ class ComparisonsSettings(StockAnalysis):
     min_stocks: int = Field(
         3, ge=1, description="Fewest stocks in a group. Smaller groups are left out and recorded."
     )
-    estimator: Literal["ml", "reml"] = Field(
-        "ml", description="Which of each stock's two estimates of eta1 is compared."
+    responses: Names[str] = Field(
+        [], description="The per-stock results to compare. Left out, all that the run has."
+    )
+    estimator: Literal["ml", "reml"] | None = Field(
+        None,
+        description="Compares the thesis's estimate of eta1, in place of the headline's.",
     )
 
     def selections(self) -> dict[str, Selection]:

@@ -1,28 +1,27 @@
 """Tables of the `comparisons` analysis."""
 
-from yearclass.tables.schema import FLAGS, STATUS, STOCK, Schema, integer, number, text
+from yearclass.tables.schema import FLAGS, STATUS, STOCK, Column, Schema, integer, number, text
 
-RESPONSE_NAMES = {
-    "eta1": "survival variability slope η₁",
-    "reproductive_rate": "log reproductive rate",
-    "productivity_trend": "productivity trend per decade",
-}
+
+def _clustered(*names: str) -> tuple[Column, ...]:
+    note = "allowing for species and `cluster`, with Satterthwaite's degrees of freedom."
+    return tuple(number(f"clustered_{name}", f"`{name}`, {note}") for name in names)
+
 
 BY = text("by", "The stock-table column.")
-RESPONSE = text(
-    "response",
-    "`eta1` (Ricker), `reproductive_rate` (the stock's own ln alpha) or `productivity_trend` "
-    "(change in ln alpha per decade).",
-)
+RESPONSE = text("response", "The per-stock result, such as `eta1` or `reproductive_rate`.")
 
 TESTS = Schema(
     "comparison_tests",
-    "One meta-regression for each column and response.",
+    "One meta-regression for each column and response. The findings rest on the `clustered_` "
+    "columns: the others take stocks as independent.",
     (
         BY,
         RESPONSE,
+        text("label", "The response, in words."),
         text("kind", "`groups` or `slope`."),
         integer("k", "Stocks used."),
+        integer("species", "Named species among them."),
         number("f", "Knapp-Hartung F statistic for no difference."),
         integer("df", "Its numerator degrees of freedom."),
         integer("residual_df", "Its denominator degrees of freedom."),
@@ -38,6 +37,8 @@ TESTS = Schema(
         number("centre", "The column's weighted mean, where the line is best known."),
         number("at_centre", "The line's value there."),
         number("at_centre_se", "Its standard error."),
+        *_clustered("f", "residual_df", "p", "p_holm", "slope", "slope_se", "slope_low"),
+        *_clustered("slope_high", "centre", "at_centre", "at_centre_se"),
         STATUS,
         FLAGS,
     ),
@@ -57,6 +58,7 @@ GROUPS = Schema(
         number("se", "Its standard error."),
         number("ci_low", "Lower end of its 95% interval."),
         number("ci_high", "Upper end of its 95% interval."),
+        *_clustered("estimate", "se", "ci_low", "ci_high"),
     ),
     key=("by", "response", "group"),
     estimate=("estimate", "se"),

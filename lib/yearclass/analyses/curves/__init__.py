@@ -11,4 +11,5 @@ ANALYSIS = Analysis(
     settings=CurvesSettings,
     tables=TABLES,
     fit=Step(mem_mb=600, minutes=10),
+    pool=Step(mem_mb=800, minutes=10),
 )

@@ -20,19 +20,20 @@ from yearclass.figures.style import (
 from yearclass.tables.results import Results
 
 MOST_ROWS = 40
-RATE = "Maximum lifetime reproductive rate, α"
+RATE = "Maximum lifetime reproductive rate, Ricker α"
 
 
 def draw(results: Results) -> Iterator[Plot]:
     stocks, taxa = (results.table(f"reproductive_rate_{name}") for name in ("stocks", "taxa"))
     if len(taxa):
-        yield _taxa(taxa)
+        yield _taxa(taxa, results.table("steepness_priors"))
         yield _shrinkage(stocks)
     if stocks["capacity_per_km2"].notna().any():
         yield _capacity(stocks.dropna(subset="capacity_per_km2"))
 
 
-def _taxa(taxa: pd.DataFrame) -> Plot:
+def _taxa(taxa: pd.DataFrame, priors: pd.DataFrame) -> Plot:
+    taxa = taxa.merge(priors, "left", ["level", "taxon"], suffixes=("", "_steepness"))
     species = taxa[taxa["level"] == "species"]
     shown = species.nlargest(MOST_ROWS, "stocks").sort_values("alpha", ascending=False)
     rows = pd.concat([shown, taxa[taxa["level"] == "overall"].assign(taxon="All species")])
@@ -45,7 +46,8 @@ def _taxa(taxa: pd.DataFrame) -> Plot:
     log_scale(rate, "x")
     rate.set_xlabel(RATE)
     _label_rows(rate, rows["taxon"], rows["stocks"])
-    prior.errorbar(rows["prior_steepness_mean"], at, xerr=rows["prior_steepness_sd"], fmt="o", lw=1)
+    prior.hlines(at, rows["prior_low"], rows["prior_high"], color=SKY, linewidth=1)
+    prior.plot(rows["prior_mean"], at, "o", color=BLUE)
     prior.set(xlabel="Steepness of a new stock", xlim=(0.2, 1))
     which = (
         f" The {len(shown)} species with most stocks are shown."
@@ -55,9 +57,9 @@ def _taxa(taxa: pd.DataFrame) -> Plot:
     return Plot(
         "species",
         figure,
-        "Left: each species' rate with its 95% interval (thick) and the 95% prediction interval "
-        "for an unassessed stock (thin). Right: the mean and SD of that stock's Beverton-Holt "
-        f"steepness. Stock counts are in brackets.{which}",
+        "Left: each species' Ricker rate with its 95% interval (thick) and the 95% prediction "
+        "interval for an unassessed stock (thin). Right: the mean and 95% interval of that "
+        f"stock's steepness under a Beverton-Holt curve. Stock counts are in brackets.{which}",
     )
 
 

@@ -5,75 +5,101 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from yearclass.phrases import counted, with_interval
+from yearclass.phrases import counted, of_stocks, with_interval
 from yearclass.report.section import Display, Section, headed
 from yearclass.tables.findings import Finding
 from yearclass.tables.results import Results
 
 METHOD = (
     "Recruits were multiplied by unfished spawners per recruit, and a mixed-effects Ricker model "
-    "(Minto 2011, section 2.4.2) was fitted by REML. The log of the maximum reproductive rate "
-    "varies at random between families, species and stocks. Each stock has its own density "
-    "dependence and residual variance. Steepness is α / (4 + α)."
+    "(Minto 2011, section 2.4.2) was fitted by REML, with one entry a population and {} errors. "
+    "The log of the maximum reproductive rate varies at random between families, species and "
+    "stocks. Each stock has its own density dependence and residual variance. Beverton-Holt "
+    "steepness was given the same three levels on the logit scale, and each stock's whole "
+    "profile likelihood was integrated (after Dorn 2002)."
 )
 MOST_ROWS = 25
 TAXON_COLUMNS = {
     "taxon": "Taxon",
     "stocks": "Stocks",
-    "alpha": "α",
+    "alpha": "Ricker α",
     "alpha_low": "95% low",
     "alpha_high": "95% high",
-    "prior_steepness_mean": "Steepness prior: mean",
-    "prior_steepness_sd": "SD",
+    "prior_mean": "Beverton-Holt steepness prior: mean",
+    "prior_sd": "SD",
+    "logit_mean": "Logit mean",
+    "logit_sd": "Logit SD",
 }
 
 
 def find(results: Results) -> Iterator[Finding]:
-    taxa = results.table("reproductive_rate_taxa")
-    if taxa.empty:
-        yield Finding(
-            "rate", "Too few stocks have an SPR and a plausible rate for rates to be pooled."
-        )
+    pooled = results.table("reproductive_rate_pooled")
+    if pooled.empty:
+        sentence = "Too few stocks have an SPR and a plausible rate for rates to be pooled."
+        yield Finding("rate", sentence, k=0)
         return
-    overall = taxa[taxa["level"] == "overall"].iloc[0]
-    rate = overall["alpha"], overall["alpha_low"], overall["alpha_high"]
+    k, species, low, high, rate = pooled[["k", "species", "ci_low", "ci_high", "estimate"]].iloc[0]
+    stocks = of_stocks(int(k), int(species))
+    overall = results.table("steepness_priors").query("level == 'overall'").to_dict("records")
+    other = "Under a Beverton-Holt curve these stocks do not bound it."
+    if overall:
+        rates = overall[0]["alpha"], overall[0]["alpha_low"], overall[0]["alpha_high"]
+        other = (
+            f"Under a Beverton-Holt curve it is {with_interval(*rates, 1)}, "
+            f"{rates[0] / rate:.1f} times the Ricker rate."
+        )
     sentence = (
-        f"Across {counted(int(overall['stocks']), 'stock')}, a spawner at low abundance typically "
-        f"leaves {with_interval(*rate, 1)} spawners in its lifetime. An unassessed stock of a "
-        f"new family is expected to lie between {overall['prior_alpha_low']:.2g} and "
-        f"{overall['prior_alpha_high']:.0f}."
+        f"If recruitment follows a Ricker curve, a spawner at low abundance typically leaves "
+        f"{with_interval(rate, low, high, 1)} spawners in its lifetime, across {stocks}. {other}"
     )
-    yield Finding("rate", sentence, None, int(overall["stocks"]), *rate)
+    yield Finding("rate", sentence, None, int(k), rate, low, high)
+    for row in overall:
+        steepness = row["steepness"], row["steepness_low"], row["steepness_high"]
+        sentence = (
+            f"If recruitment follows a Beverton-Holt curve, median steepness across {stocks} is "
+            f"{with_interval(*steepness)}. The prior for one more stock like them has mean "
+            f"{row['prior_mean']:.2f} and SD {row['prior_sd']:.2f}."
+        )
+        yield Finding("steepness", sentence, None, int(k), *steepness)
 
 
 def describe(results: Results) -> Section:
     stocks, taxa, variances = (
         results.table(f"reproductive_rate_{name}") for name in ("stocks", "taxa", "variances")
     )
+    method = METHOD.format("AR(1)" if stocks["phi"].notna().any() else "independent")
     doubtful = stocks[stocks["flags"].str.contains("implausible_rate|unusual_rate", na=False)]
     caveats, displays = _doubts(doubtful)
     if taxa.empty:
-        return Section(METHOD, caveats, displays)
+        return Section(method, caveats, displays)
 
     overall, sd = taxa[taxa["level"] == "overall"].iloc[0], variances.set_index("level")["sd"]
     caveats.append(
-        "Reproductive rates scale with the SPR supplied, and the Ricker curve tends to give lower "
-        "rates than the Beverton-Holt, so steepness priors are on the cautious side."
+        "Rates scale with the SPR supplied. Their intervals allow for neither the wrong curve nor "
+        "error in spawners, which raises them."
     )
+    if serial := int(stocks["flags"].str.contains("autocorrelated_residuals", na=False).sum()):
+        caveats.append(
+            f"Errors were taken as independent, but are autocorrelated in {serial:,} of "
+            f"{counted(len(stocks), 'stock')}, whose own intervals are too narrow. Set errors: ar1."
+        )
     if overall["flags"]:
         caveats.append(
-            "The mixed model could not estimate every variance well "
-            f"({overall['flags'].replace(';', ', ')}), so its priors may be too narrow."
+            "Not every variance between stocks, species and families could be estimated, so "
+            "priors for other taxa may be too narrow."
         )
+    priors = results.table("steepness_priors")[["level", "taxon", *list(TAXON_COLUMNS)[5:]]]
+    both = taxa.drop(columns="prior_sd").merge(priors, "left", ["level", "taxon"])
     for level in ("family", "species"):
-        rows = taxa[taxa["level"] == level].nlargest(MOST_ROWS, "stocks")
+        rows = both[both["level"] == level].nlargest(MOST_ROWS, "stocks")
         if len(rows):
             caption = (
-                f"Rates by {level}, for up to {MOST_ROWS} with most stocks. The SD of ln α is "
-                f"{sd[level]:.2f} at this level and {sd['stock']:.2f} between stocks of a species."
+                f"By {level}, for up to {MOST_ROWS} with most stocks. The SD of the Ricker ln α is "
+                f"{sd[level]:.2f} at this level and {sd['stock']:.2f} between stocks of a species. "
+                "The logit is of (steepness − 0.2) / 0.8."
             )
             displays.append(Display(caption, headed(rows, TAXON_COLUMNS)))
-    return Section(METHOD, caveats, displays)
+    return Section(method, caveats, displays)
 
 
 def _doubts(doubtful: pd.DataFrame) -> tuple[list[str], list[Display]]:
@@ -81,8 +107,9 @@ def _doubts(doubtful: pd.DataFrame) -> tuple[list[str], list[Display]]:
         return [], []
     left_out = doubtful["flags"].str.contains("implausible_rate")
     caveat = (
-        f"Check the units and SPR of {counted(len(doubtful), 'stock')} whose reproductive rate is "
-        f"out by orders of magnitude ({left_out.sum():,} left out of the pool)."
+        f"Check the units and SPR of {counted(len(doubtful), 'stock')} whose own rate is "
+        f"implausible, or over ten times from what its relatives predict ({left_out.sum():,} left "
+        "out of the pool)."
     )
     columns = {
         "Stock": doubtful["stock"],

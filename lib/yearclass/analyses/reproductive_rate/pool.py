@@ -1,72 +1,105 @@
-"""The `reproductive_rate` analysis: one mixed model over every stock with an SPR."""
+"""One mixed model for each curve, over every stock with an SPR."""
 
-from collections import Counter, defaultdict
+from collections import Counter
+from contextlib import suppress
+from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Parts, Tables
+from yearclass.analyses.pools import Pools, with_made_years
+from yearclass.analyses.reproductive_rate.beverton_holt import steepness_priors
 from yearclass.analyses.reproductive_rate.settings import ReproductiveRateSettings
+from yearclass.analyses.reproductive_rate.tables import STOCKS
 from yearclass.arrays import Floats
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
 from yearclass.models.steepness_prior import steepness, steepness_moments
 from yearclass.numerics.intervals import critical_value
+from yearclass.numerics.serial import autocorrelated
+from yearclass.pooling.clustered import pool_clustered
 from yearclass.pooling.mixed_ricker import (
+    FEWEST_STOCKS,
     LEVELS,
     MixedRicker,
-    RickerLine,
     fit_line,
     fit_mixed_ricker,
 )
+from yearclass.pooling.steepness import profile_steepness
+from yearclass.tables.schema import ALL_YEARS
 
 # A pooled stock is unusual if it is this many times, and this many SDs, from its prediction.
 UNUSUAL_FACTOR, UNUSUAL_SDS = 10, 3
+VARIED = ("own_log_alpha", "own_log_alpha_se", "profile")
 
 
 def pool_stocks(
     parts: Parts, database: Database, settings: ReproductiveRateSettings, seed: int
 ) -> Tables:
     outcome = Outcome("reproductive_rate")
-    stocks, lines = [], []
-    for stock in outcome.usable(database, settings.stocks):
-        with outcome.attempt(stock.id):
-            line = _own_line(stock, settings.min_pairs)
-            if np.log(settings.min_rate) <= line.log_alpha <= np.log(settings.max_rate):
-                stocks.append(stock)
-                lines.append(line)
-            else:
-                row = _own_row(stock, line) | {"status": "failed", "flags": "implausible_rate"}
-                outcome.add("reproductive_rate_stocks", row)
-                rate = f"its own rate is {np.exp(line.log_alpha):.3g}"
-                outcome.exclude(stock.id, "implausible_rate", f"{rate}: check its units and SPR")
-
-    rows = [_own_row(*both) for both in zip(stocks, lines, strict=True)]
-    species, families, flags = _taxonomy(stocks)
-    for row, family in zip(rows, families, strict=True):
-        row["family"] = _known(family)
-    fit = None
+    pools, fitted = (
+        Pools(outcome, database.stocks, settings),
+        _fit_each(outcome, database, settings),
+    )
+    if fitted.empty:
+        outcome.exclude(None, "too_few_stocks", f"0 of {FEWEST_STOCKS} needed to pool")
+        return outcome.tables()
+    fitted = _with_taxa(fitted)
+    rows, pooled = pools.counted(fitted).reset_index(drop=True), []
     with outcome.attempt():
-        fit = fit_mixed_ricker(lines, species, families)
-    if fit is None:
-        unpooled = (row | {"status": "ok", "flags": "not_pooled"} for row in rows)
-        outcome.add("reproductive_rate_stocks", unpooled)
-    else:
-        outcome.add("reproductive_rate_stocks", _stocks(pd.DataFrame(rows), flags, fit))
+        species, families = list(rows["species_label"]), list(rows["family_label"])
+        fit = fit_mixed_ricker(list(rows["line"]), species, families)
+        outcome.add(STOCKS.name, _published(_stocks(rows, fit)))
         outcome.add("reproductive_rate_taxa", _taxa(fit, species, families))
         outcome.add("reproductive_rate_variances", _variances(fit))
+        outcome.add("reproductive_rate_pooled", _typical_rate(pools, rows))
+        pools.vary("rate", fitted, partial(_typical_rate, pools))
+        pooled = list(rows["stock"])
+    alone = fitted[~fitted["stock"].isin(pooled)]
+    outcome.add(STOCKS.name, _published(_flagged(alone, not_pooled=np.ones(len(alone), bool))))
+    if pooled:
+        with outcome.attempt(part="Beverton-Holt steepness"):
+            priors = steepness_priors(rows)
+            priors["taxon"] = priors["taxon"].map(_known)
+            outcome.add("steepness_priors", priors.dropna(subset="taxon"))
+            pools.vary("steepness", fitted, _typical_steepness)
     return outcome.tables()
 
 
-def _own_line(stock: StockData, min_pairs: int) -> RickerLine:
-    pairs = stock.pairs(min_pairs)
+def _fit_each(
+    outcome: Outcome, database: Database, settings: ReproductiveRateSettings
+) -> pd.DataFrame:
+    """A row for each stock whose own rate is plausible."""
+    rows, restored = [], with_made_years(database)
+    for stock in outcome.usable(database, settings.stocks):
+        with outcome.attempt(stock.id):
+            row = _own_row(stock, settings)
+            if stock.id in restored:
+                with suppress(Declined):
+                    longer = _own_row(restored[stock.id], settings)
+                    row |= {name + ALL_YEARS: longer[name] for name in VARIED}
+            if np.log(settings.min_rate) <= row["own_log_alpha"] <= np.log(settings.max_rate):
+                rows.append(row)
+                continue
+            failed = pd.DataFrame([row | {"status": "failed", "flags": "implausible_rate"}])
+            outcome.add(STOCKS.name, _published(failed))
+            rate = f"its own rate is {np.exp(row['own_log_alpha']):.3g}"
+            outcome.exclude(stock.id, "implausible_rate", f"{rate}: check its units and SPR")
+    return pd.DataFrame(rows)
+
+
+def _own_row(stock: StockData, settings: ReproductiveRateSettings) -> dict[str, Any]:
+    pairs, ar1 = stock.pairs(settings.min_pairs), settings.errors == "ar1"
     if not pairs.standardized:
         raise Declined("no_spr", "its recruits cannot be put in spawner units")
-    return fit_line(pairs.spawners, pairs.recruits)
-
-
-def _own_row(stock: StockData, line: RickerLine) -> dict[str, Any]:
+    line = fit_line(pairs.spawners, pairs.recruits, pairs.years if ar1 else None)
+    residuals = (
+        np.log(pairs.recruits / pairs.spawners) - line.log_alpha + line.beta * pairs.spawners
+    )
+    serial = not ar1 and autocorrelated(pairs.years, residuals)
     return {
         "stock": stock.id,
         "species": stock.info.get("species"),
@@ -74,31 +107,61 @@ def _own_row(stock: StockData, line: RickerLine) -> dict[str, Any]:
         "n": line.n,
         "own_log_alpha": line.log_alpha,
         "own_log_alpha_se": line.log_alpha_se,
+        "phi": line.phi if ar1 else np.nan,
         "unit": stock.standard_unit,
+        "status": "ok",
+        "flags": "autocorrelated_residuals" if serial else "",
+        "line": line,
+        "profile": profile_steepness(pairs.years, pairs.spawners, pairs.recruits, line.phi),
     }
 
 
-def _taxonomy(stocks: list[StockData]) -> tuple[list[str], list[str], list[list[str]]]:
-    """Each stock's species, family and flags. An unknown taxon is a group of its own.
+def _published(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.filter([column.name for column in STOCKS.columns])
+
+
+def _flagged(rows: pd.DataFrame, **raised: Any) -> pd.DataFrame:
+    """With more flags, each on the rows where its array is true."""
+    holds = zip(rows["flags"], *raised.values(), strict=True)
+    flags = [";".join(filter(None, [own, *compress(raised, more)])) for own, *more in holds]
+    return rows.assign(flags=pd.array(flags, "str"))
+
+
+def _with_taxa(rows: pd.DataFrame) -> pd.DataFrame:
+    """With a label for each stock's species and family. An unknown taxon is a group of its own.
 
     The first character of a label says whether it is a name (+) or only a stand-in (?).
     """
-    species = [f"+{it.info['species']}" if "species" in it.info else f"?{it.id}" for it in stocks]
-    votes: dict[str, Counter[str]] = defaultdict(Counter)
-    for stock, name in zip(stocks, species, strict=True):
-        if "family" in stock.info:
-            votes[name][f"+{stock.info['family']}"] += 1
-    family_of = {name: counts.most_common(1)[0][0] for name, counts in votes.items()}
-    families = [family_of.get(name, f"?{name}") for name in species]
-    flags = []
-    for name, family in zip(species, families, strict=True):
-        raised = {
-            "no_species": _known(name) is None,
-            "no_family": _known(family) is None,
-            "conflicting_family": len(votes[name]) > 1,
-        }
-        flags.append([flag for flag, holds in raised.items() if holds])
-    return species, families, flags
+    species = ("+" + rows["species"].astype("str")).fillna("?" + rows["stock"])
+    stated = ("+" + rows["family"].astype("str")).dropna().groupby(species)
+    commonest = {name: Counter(own).most_common(1)[0][0] for name, own in stated}
+    families = pd.Series([commonest.get(name, f"?{name}") for name in species], rows.index)
+    return _flagged(
+        rows.assign(species_label=species, family_label=families, family=families.map(_known)),
+        no_species=rows["species"].isna(),
+        no_family=families.str.startswith("?"),
+        conflicting_family=species.map(stated.nunique()) > 1,
+    )
+
+
+def _typical_rate(pools: Pools, rows: pd.DataFrame) -> dict[str, Any]:
+    """The mixed model's overall rate, with an interval that allows for few taxa and `cluster`."""
+    clusters = [*pools.clusters(rows), rows["family_label"].factorize(sort=True)[0]]
+    fit = pool_clustered(rows["own_log_alpha"], rows["own_log_alpha_se"], clusters)
+    ends = {
+        name: np.exp(getattr(fit.coefficients[0], name))
+        for name in ("estimate", "ci_low", "ci_high")
+    }
+    return ends | {"k": fit.k, "species": pools.species(rows), "df": fit.residual_df}
+
+
+def _typical_steepness(rows: pd.DataFrame) -> dict[str, float]:
+    overall = steepness_priors(rows).iloc[-1]
+    return {
+        "estimate": overall["steepness"],
+        "ci_low": overall["steepness_low"],
+        "ci_high": overall["steepness_high"],
+    }
 
 
 def _known(label: str) -> str | None:
@@ -117,7 +180,7 @@ def _rates(log_alpha: Floats, variance: Floats) -> dict[str, Floats]:
     }
 
 
-def _stocks(own: pd.DataFrame, flags: list[list[str]], fit: MixedRicker) -> pd.DataFrame:
+def _stocks(own: pd.DataFrame, fit: MixedRicker) -> pd.DataFrame:
     level, has_area = fit.log_alpha.levels[0], own["unit"].str.endswith("/km2")
     unusual = np.maximum(np.log(UNUSUAL_FACTOR), UNUSUAL_SDS * level.surprise_sd)
     raised = {
@@ -127,16 +190,11 @@ def _stocks(own: pd.DataFrame, flags: list[list[str]], fit: MixedRicker) -> pd.D
         "not_converged": np.full(len(own), not fit.converged),
     }
     capacities = zip(("", "_low", "_high"), fit.capacity(), strict=True)
-    return own.assign(
+    return _flagged(own, **raised).assign(
         **_rates(level.mean, level.variance),
         **{f"capacity_per_km2{end}": np.where(has_area, it, np.nan) for end, it in capacities},
         beta=fit.beta,
         sigma=fit.sigma,
-        status="ok",
-        flags=[
-            ";".join(earlier + [flag for flag, holds in raised.items() if holds[row]])
-            for row, earlier in enumerate(flags)
-        ],
     )
 
 

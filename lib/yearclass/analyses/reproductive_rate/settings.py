@@ -1,15 +1,20 @@
 """Settings of the `reproductive_rate` analysis."""
 
-from typing import Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from yearclass.config.base import StockAnalysis
+from yearclass.config.base import PooledAnalysis
 
 
-class ReproductiveRateSettings(StockAnalysis):
+class ReproductiveRateSettings(PooledAnalysis):
     """Maximum lifetime reproductive rate and steepness, pooled over species and families."""
 
+    uses_spr: ClassVar[bool] = True
+
+    errors: Literal["independent", "ar1"] = Field(
+        "independent", description="`ar1` allows for runs of good and bad years, and is advised."
+    )
     min_pairs: int = Field(
         10, ge=5, description="Fewest year classes with both spawners and recruits."
     )

@@ -1,5 +1,6 @@
-"""The six spawner-recruit curves. S is spawners and R is recruits.
+"""The spawner-recruit curves. S is spawners and R is recruits.
 
+    constant                    R = alpha, which is then a number of recruits
     density_independent         R = alpha S
     ricker                      R = alpha S exp(-beta S)
     beverton_holt               R = alpha S / (1 + beta S)
@@ -27,6 +28,7 @@ MODELS = {
     "hockey_stick": 2,
     "depensatory_beverton_holt": 3,
     "density_independent": 1,
+    "constant": 1,
 }
 
 
@@ -59,6 +61,8 @@ class Curve:
                     loss = np.where(self.shape == 0, crowding, bent)
                 case "depensatory_beverton_holt":
                     loss = np.log1p(crowding) + np.log1p(self.shape / spawners)
+                case "constant":
+                    loss = np.log(spawners)
                 case _:
                     loss = np.zeros_like(spawners)
         return self.log_alpha - loss

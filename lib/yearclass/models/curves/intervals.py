@@ -29,8 +29,10 @@ RIM_CURVES = 800
 FAR_BEYOND_DATA = 1000
 
 
-def profile_limits(surface: Surface, best: Floats, with_reference_points: bool) -> Limits:
-    """Each quantity's interval. A limit that the data do not set is NaN."""
+def profile_limits(
+    surface: Surface, best: Floats, with_reference_points: bool
+) -> tuple[Limits, Curve]:
+    """Each quantity's interval, NaN where the data set no limit, and the curves on the rim."""
     df = surface.n - surface.parameters
     cutoff = surface.solve(best)[0, DEVIANCE] + surface.n * np.log1p(critical_value(df) ** 2 / df)
     points = _region(surface, best, cutoff)
@@ -50,7 +52,7 @@ def profile_limits(surface: Surface, best: Floats, with_reference_points: bool) 
     return {
         name: (np.nan if name in open_below else low, np.nan if name in open_above else high)
         for name, (low, high) in limits.items()
-    }
+    }, curves
 
 
 def _unbounded(

@@ -25,7 +25,9 @@ def akaike_weights(aicc: ArrayLike) -> Floats:
     return relative / relative.sum()
 
 
-def leave_future_out(series: Series, model: str, ar1: bool, most: int) -> ForecastScore:
+def leave_future_out(
+    series: Series, model: str, ar1: bool, most: int, hockey_break: float | None = None
+) -> ForecastScore:
     """Forecast each of the last `most` year classes from its spawners and a fit to earlier ones."""
     n = len(series.years)
     targets = [
@@ -35,14 +37,14 @@ def leave_future_out(series: Series, model: str, ar1: bool, most: int) -> Foreca
     ]
     if not targets:
         return ForecastScore(0, np.nan, np.nan)
-    errors, densities = np.array([_forecast(series, model, ar1, target) for target in targets]).T
+    surfaces = (Surface(series, model, ar1, target, hockey_break) for target in targets)
+    errors, densities = np.array([_forecast(series, surface) for surface in surfaces]).T
     return ForecastScore(len(targets), float(densities.mean()), math.sqrt((errors**2).mean()))
 
 
-def _forecast(series: Series, model: str, ar1: bool, target: int) -> tuple[float, float]:
-    """The error, and its log density under Student's t with the fit's residual variance."""
-    surface = Surface(series, model, ar1, first=target)
-    best = surface.optimum()
+def _forecast(series: Series, surface: Surface) -> tuple[float, float]:
+    """The next pair's error, and its log density under Student's t with the fit's variance."""
+    best, target = surface.optimum(), surface.n
     solution = surface.solve(best)[0]
     curve, pair = surface.best_curve(best[0], solution), slice(target - 1, target + 1)
     last, residual = series.log_survival[pair] - curve.log_survival(series.spawners[pair])

@@ -17,6 +17,7 @@ CODES = {
     "hockey_stick": likelihood.HOCKEY_STICK,
     "depensatory_beverton_holt": likelihood.DEPENSATORY,
     "density_independent": likelihood.DENSITY_INDEPENDENT,
+    "constant": likelihood.HOCKEY_STICK,  # whose break is at the fewest spawners
 }
 FIXED = np.zeros(1)
 PHIS = np.array([-99, -80, -60, -45, -30, -15, 0, 12, 24, 36, 47, 58, 68, 78, 86, 93, 99]) / 100
@@ -37,10 +38,18 @@ class Series:
 
 
 class Surface:
-    def __init__(self, series: Series, model: str, ar1: bool, first: int | None = None) -> None:
+    def __init__(
+        self,
+        series: Series,
+        model: str,
+        ar1: bool,
+        first: int | None = None,
+        hockey_break: float | None = None,
+    ) -> None:
         """Use only the `first` pairs if given, with a curve that stays positive at the next."""
         n = first or len(series.years)
         self.model, self.n, self.parameters = model, n, MODELS[model] + ar1
+        self.parameters -= hockey_break is not None
         self.scale = series.spawners[: n + 1].max()
         self.data = data = np.zeros((6, n))
         data[likelihood.SPAWNERS] = series.spawners[:n] / self.scale
@@ -48,7 +57,7 @@ class Surface:
         data[LOG_SURVIVAL] = series.log_survival[:n]
         data[likelihood.GAP, 1:] = series.years[1:n] - series.years[: n - 1]
         self.least = data[likelihood.SPAWNERS].min()
-        self.axes = (*self._curve_axes(ar1), self._phis() if ar1 else FIXED)
+        self.axes = (*self._curve_axes(ar1, hockey_break), self._phis() if ar1 else FIXED)
 
     def optimum(self) -> Floats:
         """The best point, as an array of one row."""
@@ -72,6 +81,8 @@ class Surface:
                     beta = slope
                 case "hockey_stick":
                     beta = np.exp(bend)
+                case "constant":
+                    log_alpha, beta = log_alpha + np.log(self.least * self.scale), 0 * bend
                 case "deriso_schnute":
                     beta = slope * np.where(bend == 0, 1, beta / bend)
                     shape = np.where(bend == 0, 0, -bend / slope)
@@ -87,7 +98,11 @@ class Surface:
         lower = self.model != "deriso_schnute" and points[:, 0].min() <= bends[0]
         return bool(lower), bool(points[:, 0].max() >= bends[-1])
 
-    def _curve_axes(self, ar1: bool) -> tuple[Floats, Floats]:
+    def _curve_axes(self, ar1: bool, hockey_break: float | None) -> tuple[Floats, Floats]:
+        if self.model == "constant":
+            return -np.log([self.least]), FIXED
+        if hockey_break is not None:
+            return np.log([self.scale / hockey_break]), FIXED
         if self.model in ("ricker", "density_independent"):
             return FIXED, FIXED
         if self.model == "hockey_stick":
