@@ -124,6 +124,7 @@ def test_ss3_tables_of_recruits_that_disagree(tmp_path, old, new, both):
         ("2000 FORE 1 35000.5 1 17500.25", "2000 FORE 1 -nan(ind) 1 1.#INF"),
         ("2000 70001 1e+005 1 1 150001", "2000 -1.#IND 1e+005 1 1 nan"),
         ("150001 0.1 1 Fore", "150001 0.1 1 Main"),  # a retrospective run
+        (" FORE ", " OTHER "),
         ("1 1 10 0.5 0.1 0.5", "1 1 10 ?"),
         ("Area Yr Era", "no such table"),
         ("\n", "\r\n"),

@@ -21,7 +21,6 @@ from yearclass.sources.ss3_units import state_units
 # Sections are found by their header rows, since their keywords are also in the list of contents.
 _TIME_SERIES = re.compile(r"\n *(Area +Yr +Era +Seas +Bio_all +Bio_smry +SpawnBio +Recruit_0)\b")
 _SPAWN_RECRUIT = re.compile(r"\n *((?:Yr|[Yy]ear) +\S+ +exp_recr .*?\bpred_recr .*?\bera)\b")
-_SERIES_ERAS = ("VIRG", "INIT", "TIME", "FORE")
 _AGREEMENT = 0.02
 
 
@@ -56,8 +55,10 @@ def _stock(report: Report, draft: Draft, settings: SourceSettings) -> Stock:
     years, eras = _years(curve, 0), np.array([_era(row) for row in curve.rows], dtype=object)
     if not len(years) or (np.diff(years) != 1).any() or "" in eras:
         raise damaged(curve.origin, "rows are missing, repeated or incomplete")
-    modelled = years[~np.isin(eras, ("Fore", "Forecast"))]
-    last_year = _last_year(series, modelled) if series else int(modelled.max(initial=0))
+    if series:
+        last_year = _last_year(series, years[np.isin(eras, ("Main", "Late"))])
+    else:
+        last_year = int(years[~np.isin(eras, ("Fore", "Forecast"))].max(initial=0))
     first_year = int(_years(_in_eras(series, "TIME"), "Yr").min()) if series else years[0]
     if years[0] > first_year or years[-1] < last_year:
         raise damaged(report.path, "TIME_SERIES and SPAWN_RECRUIT cover different years")
@@ -71,8 +72,7 @@ def _stock(report: Report, draft: Draft, settings: SourceSettings) -> Stock:
     biomass = np.full(len(years), np.nan)
     if series:
         summed, settled, biomass = _totals(series, years)
-        _compare(draft, "spawners", years, summed, spawners, "SPAWN_RECRUIT")
-        spawners = np.where(np.isnan(summed), spawners, summed)
+        _compare(draft, "spawners", years[years <= last_year], spawners, summed, "TIME_SERIES")
         _compare_settlement(draft, years[years <= last_year], recruits, settled)
     derived = report.by_year("Recr")
     others = np.array([derived.get(year, np.nan) for year in years.tolist()])
@@ -106,20 +106,19 @@ def _in_eras(series: Section, *eras: str) -> Section:
     return series.where([era in eras for era in series.text("Era")])
 
 
-def _last_year(series: Section, modelled: Integers) -> int:
+def _last_year(series: Section, estimated: Integers) -> int:
     """The last year before the forecast, once it is clear that no row is lost."""
     years, counts = np.unique(_years(_in_eras(series, "TIME"), "Yr"), return_counts=True)
     before = _in_eras(series, "INIT").numbers("Yr")
     if (
         not len(years)
-        or not set(series.text("Era")) <= set(_SERIES_ERAS)
         or (np.diff(years) != 1).any()
         or (counts != counts[0]).any()
         or (before != years[0] - 1).any()
     ):
         raise damaged(series.origin, "rows are missing or repeated")
     # In a retrospective run, years that had deviations are part of the forecast.
-    if years[-1] + 1 in modelled and years[-1] + 1 not in series.numbers("Yr"):
+    if years[-1] + 1 in estimated and years[-1] + 1 not in series.numbers("Yr"):
         raise damaged(series.origin, "it ends before SPAWN_RECRUIT does")
     return int(years[-1])
 
