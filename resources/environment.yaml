@@ -17,7 +17,6 @@ dependencies:
   - pydantic>=2.9,<3
   - pyogrio>=0.10,<1
   - pyproj>=3.6,<4
-  - pyreadr>=0.5,<1
   - python-calamine>=0.3,<1
   - pyyaml>=6,<7
   - scipy>=1.14,<2
