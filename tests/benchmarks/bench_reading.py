@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,15 @@ import numpy as np
 from benchmarks.harness import Measurement
 from support import source_samples as samples
 
+INGEST_MB = 1000  # what the rule ingest_source first asks for
+
 # A process of its own for each reading, so that its peak memory is that reading's.
 READ = """
 import re, sys, time
 from pathlib import Path
 from yearclass.config.sources import SourceSettings
 from yearclass.sources.reading import read_source
+import yearclass.workflow.ingest  # so that the peak is that of the rule's job
 
 def peak():
     return int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) / 1024
@@ -23,7 +27,7 @@ def peak():
 settings = SourceSettings(path=sys.argv[1])
 before, start = peak(), time.process_time()
 stocks = read_source(settings)
-print(time.process_time() - start, peak() - before, len(stocks))
+print(time.process_time() - start, peak() - before, len(stocks), peak())
 """
 
 
@@ -50,20 +54,6 @@ def myers(folder, stocks):
         write_lines(
             folder / f"{stock}.dat", "", (f"{y} {s} {r} . .\n" for y, s, r in series(stock))
         )
-
-
-def ram(folder, stocks):
-    ids = ("SSB-MT", "R-E03", "TB-MT", "F-1/T", "TC-MT", "TL-MT")
-    rows = (
-        f"AGENCY-STOCK{stock}-1960-1999-RECORDER,{tsid},{year},{value + at:.2f}\n"
-        for stock in range(stocks)
-        for year, value, _ in series(stock)
-        for at, tsid in enumerate(ids)
-    )
-    write_lines(folder / "timeseries.csv", "assessid,tsid,tsyear,tsvalue\n", rows)
-    rows = (f"AGENCY-STOCK{stock}-1960-1999-RECORDER,{stock}\n" for stock in range(stocks))
-    write_lines(folder / "assessment.csv", "assessid,stockid\n", rows)
-    (folder / "bioparams.csv").write_text("assessid,bioid,biovalue\n")
 
 
 def ices_sag(folder, stocks):
@@ -116,6 +106,77 @@ def asap(folder, vectors):
     )
 
 
+def broods(folder, stocks):
+    ages = [f"{fresh}.{sea}" for fresh in range(3) for sea in range(1, 6)]
+    rows = ([n, y, s, *[r] * len(ages)] for n in range(stocks) for y, s, r in series(n))
+    (folder / "all.csv").write_text(samples.as_csv([["stock", "brood year", "s", *ages], *rows]))
+
+
+def broods_by_row(folder, stocks):
+    rows = (
+        f"{n},{y},{age},{s},{r + age:.2f}\n"
+        for n in range(stocks)
+        for y, s, r in series(n)
+        for age in range(3, 8)
+    )
+    write_lines(folder / "all.csv", "stock,brood year,age,spawners,recruits\n", rows)
+
+
+def sheets(folder, stocks, save=samples.as_xlsx, suffix="xlsx"):
+    tables = {f"s{n}": [("year", "ssb", "r"), *series(n)] for n in range(stocks)}
+    (folder / f"all.{suffix}").write_bytes(save(**tables))
+
+
+def wide(folder, stocks):
+    values = np.array([series(stock) for stock in range(stocks)])
+    for at, name in enumerate(("ssb", "rec"), 1):
+        rows = ([year, *row] for year, row in enumerate(values[:, :, at].T.tolist(), 1960))
+        (folder / f"{name}.csv").write_text(samples.as_csv([["year", *range(stocks)], *rows]))
+
+
+def html(folder, stocks):
+    rows = ((n, *row) for n in range(stocks) for row in series(n))
+    (folder / "all.html").write_text(samples.as_html([("stock", "year", "ssb", "r"), *rows]))
+
+
+def ram_release(folder, stocks):
+    """As version 4 has it: long names on every row, Windows line ends, 1,000 rows a stock."""
+    ids = (
+        "SSB-MT",
+        "R-E00",
+        "TB-MT",
+        "TBbest-MT",
+        *(f"OTHER{at}-dimensionless" for at in range(21)),
+    )
+    name = "AGENCY-STOCK{0}-1960-1999-RECORDER,STOCK{0}"
+    rows = (
+        f"{name.format(stock)},Invented cod of the Bay – Subareas {stock} and beyond,{tsid},{year},"
+        f"{value * (1 + at / 7):.8f}\r\n"
+        for stock in range(stocks)
+        for at, tsid in enumerate(ids)
+        for year, value, _ in series(stock)
+    )
+    write_lines(
+        folder / "timeseries.csv", "assessid,stockid,stocklong,tsid,tsyear,tsvalue\r\n", rows
+    )
+    write_lines(
+        folder / "assessment.csv",
+        "assessid,stockid\n",
+        (f"{name.format(n)}\n" for n in range(stocks)),
+    )
+
+
+def ram_rdata(folder, stocks):
+    ram_release(folder, stocks)
+    code = """
+    for (name in c("timeseries", "assessment")) assign(name, read.csv(paste0(name, ".csv")))
+    timeseries_values_views <- timeseries
+    unlink("*.csv")
+    save(timeseries, assessment, timeseries_values_views, file = "DBdata.RData")
+    """
+    subprocess.run(["Rscript", "-e", code], cwd=folder, check=True)
+
+
 def runs(sample):
     def write(folder, count):
         for run in range(count):
@@ -128,7 +189,14 @@ def runs(sample):
 CASES = {
     "table": (table, 800),
     "myers": (myers, 820),
-    "ram": (ram, 360),
+    "broods, ages in columns": (broods, 200),
+    "broods, ages in rows": (broods_by_row, 200),
+    "a sheet per stock, xlsx": (sheets, 50),
+    "a sheet per stock, ods": (partial(sheets, save=samples.as_ods, suffix="ods"), 50),
+    "a file per series": (wide, 800),
+    "HTML": (html, 100),
+    "ram CSV": (ram_release, 150),
+    "ram RData": (ram_rdata, 150),
     "ices_sag CSV": (ices_sag, 190),
     "ices_sag XML": (sag_xml, 10),
     "stocksmart CSV": (stocksmart, 4000),
@@ -141,7 +209,7 @@ CASES = {
 
 
 def cost(write, size):
-    """CPU seconds, megabytes of memory added, and stocks read."""
+    """CPU seconds, megabytes of memory added, stocks read, and megabytes in all."""
     with tempfile.TemporaryDirectory() as folder:
         write(Path(folder), size)
         done = subprocess.run(
@@ -153,8 +221,8 @@ def cost(write, size):
 def measure() -> list[Measurement]:
     found = []
     for name, (write, size) in CASES.items():
-        seconds, memory, _ = cost(write, size)
-        more_seconds, more_memory, stocks = cost(write, 10 * size)
+        seconds, memory, _, _ = cost(write, size)
+        more_seconds, more_memory, stocks, peak = cost(write, 10 * size)
         for what, small, large, unit in (
             # Below these floors, the figures are mostly noise.
             ("time", max(seconds, 0.02), more_seconds, "s"),
@@ -165,6 +233,8 @@ def measure() -> list[Measurement]:
                 f"{small:.3g} to {large:.3g} {unit}",
             )
             found.append(Measurement(label, large / small, "times", at_most=15, detail=detail))
+        if name.startswith("ram"):
+            found.append(Measurement(f"{name}, 1.5 million rows", peak, "MB", at_most=INGEST_MB))
         if name == "table":
             found.append(
                 Measurement("one small table", 1000 * more_seconds / stocks, "ms", at_most=0.5)
