@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from yearclass.config.root import Config
 
 from support.source_samples import read as read_stocks
 from yearclass.commands.check import check

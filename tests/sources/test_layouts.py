@@ -190,6 +190,21 @@ def test_a_total_is_used_and_is_checked_against_the_ages(tmp_path):
     assert "For 2002 they are 530 and 350" in stock.notes["total_disagrees"]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "BY,S,age,R\n2001,5,4,300\n2001,5,Total,900\n2001,5,5,600\n",
+        "Brood,,Returns by age,\nYear,Escapement,1.2,1.3\n2001,5,300,600\n",
+        "stock,year,s,r\nAlder,2000,,\nNA,2001,5,900\n",
+        "stock,year,s,r\nAlder,,,\n,2001,5,900\n,Total,5,900\n,,,\nBirch,,,\n",
+        "Year,SSB,Recruitment\n,,Age 1\n,tonnes,thousands\n2001,5,900\n",
+    ],
+)
+def test_rows_that_are_not_what_they_seem(tmp_path, text):
+    stock = one(tmp_path, text)
+    assert (stock.years[-1], stock.spawners[-1], stock.recruits[-1]) == (2001, 5, 900)
+
+
 def test_ages_on_a_second_header_row(tmp_path):
     stock = one(tmp_path, "Brood Year,Escapement,Age,\n,,1.2,1.3\n2001,5,300,600\n")
     assert stock.recruits.tolist() == [900]
@@ -250,7 +265,9 @@ def test_files_for_one_stock_in_flrs_form(tmp_path):
 def test_sheets_are_chosen_by_name_list_or_pattern(tmp_path):
     table = [["year", "s", "r"], [2001, 5, 9]]
     weir = [["year", "escapement"], [2001, 5]]
-    write(tmp_path, {"book.xlsx": as_xlsx(North1=table, North2=table, South=table, Weir=weir)})
+    key = [table[0], ["when", "who", "what"]]
+    book = as_xlsx(North1=table, North2=table, South=table, Weir=weir, Key=key)
+    write(tmp_path, {"book.xlsx": book})
     for sheet, ids in (
         (None, ["North1", "North2", "South"]),
         ("south", ["book"]),
@@ -262,8 +279,9 @@ def test_sheets_are_chosen_by_name_list_or_pattern(tmp_path):
 
 def test_neighbours_are_passed_over_and_named(tmp_path, caplog):
     others = {"sst.csv": "year,sst\n1990,1,2\n", "grid.dat": b"CDF\1\0", "empty.txt": ""}
+    others["log.txt"] = 'Ein "Wort\nТреска'.encode("cp1251")
     assert list(read(write(tmp_path, others | {"cod.csv": "year,s,r\n1990,1,2\n"}))) == ["cod"]
-    assert "empty.txt, grid.dat, sst.csv" in caplog.text
+    assert "empty.txt, grid.dat, log.txt, sst.csv" in caplog.text
     with pytest.raises(InputError, match=r"ling\.csv: no column of year"):
         read(write(tmp_path, {"ling.csv": "when,s,r\n1990,1,2\n"}))
 
@@ -274,6 +292,8 @@ def test_neighbours_are_passed_over_and_named(tmp_path, caplog):
         ("year,s,R age 1,R age 2,R age 3\n1,2,3,4,5\n", {}, "'R age 1', 'R age 2' and 'R age 3'"),
         ("BY,S,0.2,0.3,01.Feb\n2001,5,200,300,400\n", {}, "cannot tell which of .*'01.Feb'"),
         ("BY,S,1.2,1.3,Age 4,Age 5\n2001,5,200,300,200,300\n", {}, "cannot tell which of"),
+        ("BY,S,1.2,l.3,2.2\n2001,5,200,300,40\n", {}, "cannot tell which of .*'l.3'"),
+        ("BY,S,1.2,1.3,#REF!\n2001,5,200,300,40\n", {}, "cannot tell which of .*'#REF!'"),
         ("BY,S,1.2,1.3,Jacks\n2001,5,200,300,40\n", {}, "cannot tell which of .*'Jacks'"),
         ("BY,S,age,R\n2001,5,4,20\n2001,5,4,30\n", {}, "duplicate year 2001"),
         ("year,s,r\n,t,fish\n2001,5,9\n,kt,fish\n2002,4,8\n", {}, "unit 'kt' part of the way"),

@@ -7,7 +7,7 @@ from support.real_data import ROOT
 from support.source_samples import RECRUITS, SPAWNERS, assert_is_the_sample, read, write
 from yearclass.config.database import SprSettings
 from yearclass.errors import InputError
-from yearclass.standardize.spr import spr_from_biology
+from yearclass.standardize.spr.at_age import spr_from_biology
 
 SAVED = ROOT / "tests/files/saved"
 # Weights 1, 2, 3; maturity 0, 0.5, 1; M 0.2; the last age is a plus group.

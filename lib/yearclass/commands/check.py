@@ -108,9 +108,9 @@ def _missing(stocks: pd.DataFrame, series: pd.DataFrame, database: Database) -> 
         yield from _wrapped(f"{_named(own.index.to_series())}: No curve can be fitted.", "  ")
     paired = stocks[stocks["excluded"].isna() & (stocks["pairs"] > 0)]
     for column, consequence in (
-        ("spr_f0", "Steepness, reference points and reproductive rates need it. Or use `spr:`."),
-        ("area_km2", "Their density dependence is not per km2. Or use `habitat:`."),
-        ("species", "They cannot be pooled by species."),
+        ("spr_f0", "Steepness and reproductive rates need it. Or use `spr:` or `infer_spr`."),
+        ("area_km2", "Their density dependence is not per km2. Or use `geography:`."),
+        ("species", "They cannot be pooled by species. See also `taxonomy:`."),
     ):
         if len(lacking := paired["stock"][paired[column].isna()]):
             yield f"no {column}: {counted(len(lacking), 'stock')}"

@@ -122,4 +122,4 @@ class PooledAnalysis(StockAnalysis):
 class TableStudy(TableOptions, AnalysisSettings):
     """A study that reads a table of its own."""
 
-    path: InputPath = Field(description="The study's table: CSV, TSV, xlsx or Parquet.")
+    path: InputPath = Field(description="The study's table: CSV, a workbook, Parquet or an R file.")

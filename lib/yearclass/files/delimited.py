@@ -56,6 +56,12 @@ def split_text(text: str, more: Iterator[str], origin: str, keys: Collection[str
     return Grid(origin, rows[:-1], lines[:-1], delimiter, ends_mid_line=not last.endswith("\n"))
 
 
+def rough_rows(text: str, count: int) -> list[list[str]]:
+    """The first lines, each split in two ways, for a guess at a file that need not be a table."""
+    lines = text.replace('"', "").split("\n", count)[:count]
+    return [re.split(marks, line) for line in lines for marks in (r"[,;\t|]", r"\s+")]
+
+
 def _lines(text: str, delimiter: str) -> Iterator[str]:
     lines = map(re.Match.group, _LINE.finditer(text))
     return (" ".join(line.split()) + "\n" for line in lines) if delimiter == " " else lines

@@ -53,6 +53,17 @@ def find_header(rows: Sequence[Row], keys: Collection[str]) -> tuple[int, int]:
     return next((at for at, width in enumerate(widths) if width > usual / 2), 0), 0
 
 
+def whole_header(rows: Sequence[Row], top: int, keys: Collection[str]) -> Row:
+    """An expected name may begin in the row above, as "Brood" does over "Year"."""
+    if not top:
+        return rows[top]
+    above = (*rows[top - 1], *[""] * len(rows[top]))
+    return tuple(
+        f"{start} {name}" if start and name and name_key(start + name) in keys else name
+        for start, name in zip(above, rows[top], strict=False)
+    )
+
+
 def find_table(
     grid: Grid,
     keys: Collection[str],
@@ -64,7 +75,7 @@ def find_table(
     if not grid.rows:
         raise InputError(f"{grid.origin}: the file is empty. Fill it in, or take it out.")
     top, _ = find_header(grid.rows, keys)
-    header = grid.rows[top]
+    header = whole_header(grid.rows, top, keys)
     rows, lines = _body(grid, top)
     if not unit_row:
         _refuse_second_header(grid.origin, rows, lines)

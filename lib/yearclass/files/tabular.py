@@ -11,7 +11,7 @@ from yearclass.errors import InputError
 from yearclass.files import kinds, limits
 from yearclass.files.delimited import split_text
 from yearclass.files.html_tables import html_grids
-from yearclass.files.layout import HEADER_WITHIN, Grid, find_header, find_table
+from yearclass.files.layout import HEADER_WITHIN, Grid, find_header, find_table, whole_header
 from yearclass.files.numbers import as_text, is_number
 from yearclass.files.r_tables import read_r_tables
 from yearclass.files.text import damaged, decode_blocks, read_chunks
@@ -128,17 +128,18 @@ class TableFile:
         found = self.content(name, HEADER_WITHIN)
         if isinstance(found, TextTable):
             return found.columns
-        return found.rows[find_header(found.rows, self._keys)[0]] if found.rows else ()
+        top, _ = find_header(found.rows, self._keys)
+        return whole_header(found.rows, top, self._keys) if found.rows else ()
+
+    def has_numbers(self, name: str) -> bool:
+        """A sheet that only describes the columns has their names, but no numbers."""
+        found = self.content(name, HEADER_WITHIN + 1)
+        return isinstance(found, TextTable) or any(map(is_number, chain(*found.rows)))
 
     def _fit(self, name: str) -> tuple[int, bool]:
-        """Two expected names make a sheet a candidate, even if another has more.
-
-        A sheet that only describes the columns has their names, but no numbers.
-        """
+        """Two expected names make a sheet a candidate, even if another has more."""
         hits = sum(name_key(column.partition("(")[0]) in self._keys for column in self.header(name))
-        found = self.content(name, HEADER_WITHIN)
-        numbers = isinstance(found, TextTable) or any(map(is_number, chain(*found.rows)))
-        return min(2, hits), numbers
+        return min(2, hits), self.has_numbers(name)
 
 
 @lru_cache(maxsize=64)

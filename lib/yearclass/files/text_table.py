@@ -69,7 +69,10 @@ class TextTable:
 
     def first_of(self, *names: str) -> str | None:
         """The first of these names that the table has."""
-        return next((name for name in names if self.has(name)), None)
+        for name in names:
+            if name_key(name) in self._positions:
+                return name
+        return None
 
     def where(self, row: int) -> str:
         return f"{self.origin}, row {self.lines[row]}"

@@ -8,9 +8,11 @@ import numpy as np
 from yearclass.arrays import Floats, Integers, Mask
 from yearclass.config.sources import SeriesName
 from yearclass.errors import InputError
+from yearclass.files.layout import SUMMARY
+from yearclass.files.numbers import is_missing, is_number
 from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.draft import Draft
-from yearclass.sources.headings import Headings, age_columns, is_brood_year
+from yearclass.sources.headings import Headings, age_columns, is_brood_year, parse_heading
 from yearclass.sources.passed_over import quoted
 
 # The share of a stock's usual returns that a brood may lack and still count as whole. Where a
@@ -21,6 +23,7 @@ AGREEMENT = 0.01
 
 _TOTAL_AGES = ("total age", "age")
 _AGE_KEYS = re.compile(r"(total|f|fw|freshwater|o|sw|ocean|marine|saltwater|european)?age(class)?")
+_ALL_AGES = re.compile(r"all( ages)?|combined", re.I)
 _RETURN_YEARS = ("return year", "adult return year", "run year", "calendar year", "year")
 # What a spreadsheet makes of the header 1.2, where that is how dates are written.
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./-] ?[^\W\d]{3,4}\.?|\d\d?[./]\d\d?[./]\d{2,4}")
@@ -42,7 +45,7 @@ def returns_by_age(table: TextTable, headings: Headings) -> list[str]:
     if not groups:
         return []
     parts = [name for names in groups for name in names]
-    doubtful = [n for n in table.columns if _DATE.fullmatch(n) or _UNAGED.fullmatch(name_key(n))]
+    doubtful = _may_be_ages(table, parts)
     if len(groups) == 1 and not doubtful and len(set(parts)) == len(parts):
         return parts
     if has_total:
@@ -51,6 +54,23 @@ def returns_by_age(table: TextTable, headings: Headings) -> list[str]:
         f"{table.origin}: cannot tell which of {quoted(parts + doubtful)} add up to a "
         "brood's returns. List them: `columns: {recruits: [HEADER, HEADER]}`."
     )
+
+
+def _may_be_ages(table: TextTable, parts: list[str]) -> list[str]:
+    """Other columns that the sum would be short of, if they hold returns too."""
+    first, *_, last = sorted(map(table.columns.index, parts))
+    return [
+        name
+        for at, name in enumerate(table.columns)
+        if name not in parts
+        and (
+            _DATE.fullmatch(name)
+            or _UNAGED.fullmatch(name_key(name))
+            or (first < at < last and not parse_heading(name).role)
+            or (at in (first - 1, last + 1) and (is_missing(name) or not name[0].isalpha()))
+        )
+        and any(map(is_number, table.cells[at]))
+    ]
 
 
 def _are_shares(table: TextTable, names: list[str]) -> bool:
@@ -113,6 +133,15 @@ def age_of_rows(table: TextTable, headings: Headings) -> list[str]:
         return []
     ages = [name for name in table.columns if _AGE_KEYS.fullmatch(name_key(name))]
     return ages or [name for name in [_return_year_column(table, headings)] if name]
+
+
+def without_totals(table: TextTable, ages: list[str]) -> TextTable:
+    """A row for all ages together would count each fish twice."""
+    for cells in map(table.text, ages):
+        totals = {it for it in set(cells) if SUMMARY.fullmatch(it) or _ALL_AGES.fullmatch(it)}
+        if totals and any(re.search(r"\d", cell) for cell in set(cells) - totals):
+            return table.select([row for row, cell in enumerate(cells) if cell not in totals])
+    return table
 
 
 def _return_year_column(table: TextTable, headings: Headings) -> str | None:

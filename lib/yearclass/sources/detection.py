@@ -7,6 +7,7 @@ from yearclass.config.sources import Format, SourceSettings
 from yearclass.errors import InputError
 from yearclass.files import kinds
 from yearclass.files.archives import SourceFile
+from yearclass.files.delimited import rough_rows
 from yearclass.files.r_binary import R_SUFFIXES, as_saved
 from yearclass.files.tabular import PAGE_SUFFIXES, TABLE_SUFFIXES, TableFile
 from yearclass.files.text import decode, read_bytes, read_chunks
@@ -121,9 +122,7 @@ def _by_content(file: SourceFile) -> Format | None:
     bare = re.sub(r"[ _]", "", top.lower())
     if found := next((name for name, it in _BY_CONTENT.items() if it.search(bare)), None):
         return found
-    headers = (
-        candidates(re.split(r'"?[,;\t]"?', line.strip('"')), {}) for line in top.split("\n")[:12]
-    )
+    headers = (candidates(row, {}) for row in rough_rows(top, 12))
     return "table" if any({"year", "spawners"} <= roles.keys() for roles in headers) else None
 
 

@@ -31,7 +31,7 @@ _SECOND_CHOICES: dict[Role, tuple[str, ...]] = {
     "year": _BROOD_IN_SHORT,
     "spawners": (
         *("total spawners", "spawner abundance", "total escapement", "spawning escapement"),
-        *("total escape", "escape", "esc"),
+        *("total escape", "escape", "esc", "spn"),
     ),
     "recruits": (
         *("total recruits", "total recruitment", "recruits total", "total rec", "rec total"),
@@ -124,6 +124,14 @@ def age_columns(columns: Sequence[str]) -> dict[tuple[str, bool], list[str]]:
 
 def candidates(columns: Sequence[str], stated: Mapping[Role, list[str]]) -> Headings:
     """The best-named columns for each role that `stated`, the config's `columns`, leaves open."""
+    return dict(
+        _candidates(tuple(columns), tuple((role, *names) for role, names in stated.items()))
+    )
+
+
+@lru_cache(maxsize=64)  # a folder's thousands of files have a few headers
+def _candidates(columns: tuple[str, ...], named: tuple[tuple[str, ...], ...]) -> Headings:
+    stated = {role: names for role, *names in named}
     taken = {name_key(name) for names in stated.values() for name in names}
     found: Headings = {}
     for heading in map(parse_heading, dict.fromkeys(columns)):
@@ -138,7 +146,8 @@ def candidates(columns: Sequence[str], stated: Mapping[Role, list[str]]) -> Head
 
 
 def _best(headings: list[Heading]) -> list[Heading]:
-    return [it for it in headings if it.rank == min(each.rank for each in headings)]
+    rank = min((it.rank for it in headings), default=0)
+    return [it for it in headings if it.rank == rank]
 
 
 def find_headings(table: TextTable, stated: Mapping[Role, list[str]]) -> Headings:

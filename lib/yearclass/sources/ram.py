@@ -62,7 +62,9 @@ def _assessments(release: Release) -> Iterator[Assessment]:
     stocks = release.lookup(
         "stock", "stockid", ("stocklong", "scientificname", "areaid", "region", "state")
     )
-    taxa = release.lookup("taxonomy", "scientificname", ("family", "ordername"))
+    taxa = release.lookup(
+        "taxonomy", "scientificname", ("family", "ordername", "WoRMSscientificName")
+    )
     methods = release.lookup("assessmethod", "methodshort", ("category",))
     series, parameters = _series(release, assessments), _parameters(release)
     # A program that exports this table ends its last line.
@@ -82,6 +84,7 @@ def _assessments(release: Release) -> Iterator[Assessment]:
         draft.state(
             name=stock.get("stocklong"),
             species=stock.get("scientificname"),
+            species_accepted=taxon.get("WoRMSscientificName"),
             family=taxon.get("family"),
             order=taxon.get("ordername"),
             region=stock.get("region"),

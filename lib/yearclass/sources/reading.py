@@ -45,7 +45,8 @@ def read_source(settings: SourceSettings) -> list[Stock]:
         if stocks.setdefault(stock.id, stock) is not stock:
             raise InputError(
                 f"{settings.location}: stock '{stock.id}' is in both {stocks[stock.id].origin} and "
-                f"{stock.origin}. Rename one, or read them as two sources with a `prefix`."
+                f"{stock.origin}. Rename one, choose one with `path` or `sheet`, or read them as "
+                "two sources with a `prefix`."
             )
     ordered = [stocks[name] for name in sorted(stocks)]
     if settings.prefix:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from yearclass.config.sources import RowFilter
 from yearclass.errors import InputError, nearest
@@ -40,10 +41,15 @@ def stock_rows(table: TextTable, headings: Headings, wanted: RowFilter) -> Stock
     dropped: set[int] = set()
     if odd:
         series = [it.column for role in SERIES for it in headings.get(role, ())]
-        if odd[0] == 0 and not re.search(r"\d", years[0]):
-            table, units = _second_header(table, series)
+        above = 0  # the rows that go on with the header
+        while (
+            above < min(len(odd), 3) and odd[above] == above and not re.search(r"\d", years[above])
+        ):
+            above += 1
+        if above:
+            table, units = _further_header(table, series, above)
         series += [name for names in age_columns(table.columns).values() for name in names]
-        dropped = _notes(table, years, odd, series, units)
+        dropped = _notes(table, years, odd, series, above if units else 0)
     ids = [it.column for it in headings.get("stock", ())]
     if ids or table.first_of(*PLACES):
         table = _filled_down(table, ids, list(wanted), dropped)
@@ -91,10 +97,10 @@ def _value_key(cell: str) -> str:
     return _TRUTHS.get(text, text)
 
 
-def _second_header(
-    table: TextTable, series: list[str]
+def _further_header(
+    table: TextTable, series: list[str], rows: int
 ) -> tuple[TextTable, dict[str, tuple[str, float | None]]]:
-    """The first row may give units, or the ages that a header such as "Returns" spans."""
+    """The first rows may give units, or the ages that a header such as "Returns" spans."""
     first = [column[0] for column in table.cells]
     ages = max(age_columns(first).values(), key=len, default=[])
     if len(ages) > 1 and sum(not name for name in table.columns) >= len(ages) - 1:
@@ -104,18 +110,14 @@ def _second_header(
         cells = [("", *column[1:]) if column[0] in ages else column for column in table.cells]
         table = replace(table, columns=names, cells=cells)
         series[:] = filter(table.has, series)
-    labels = {name: cell for name in series if not is_missing(cell := table.text(name)[0])}
-    if any(is_number(cell) and not _MULTIPLE.fullmatch(cell) for cell in labels.values()):
+    labels = {name: [it for it in table.text(name)[:rows] if not is_missing(it)] for name in series}
+    if any(is_number(it) and not _MULTIPLE.fullmatch(it) for it in chain(*labels.values())):
         return table, {}
-    return table, {name: split_age(cell) for name, cell in labels.items()}
+    return table, {name: split_age(" ".join(own)) for name, own in labels.items() if own}
 
 
 def _notes(
-    table: TextTable,
-    years: list[str],
-    odd: list[int],
-    series: list[str],
-    units: Mapping[str, object],
+    table: TextTable, years: list[str], odd: list[int], series: list[str], unit_rows: int
 ) -> set[int]:
     """Of the rows with no year, those that are not data. Any other is then refused by its year."""
     columns = {name: table.text(name) for name in series}
@@ -125,14 +127,14 @@ def _notes(
         if row not in yearless or re.match(r"\d{3}", years[row]):
             break
         apart = row if table.lines[row] > table.lines[row - 1] + 1 else apart
-    notes = {0} if units else set()
-    for row in odd[len(notes) :]:
+    notes = set(range(unit_rows))
+    for row in odd[unit_rows:]:
         cells = [column[row] for column in table.cells]
         if row >= apart or any(map(SUMMARY.fullmatch, cells)):
             notes.add(row)
         elif not any(is_number(column[row]) for column in columns.values()):
             for name, column in columns.items():
-                if parse_unit(column[row]).absolute and column[row] != column[0]:
+                if parse_unit(column[row]).absolute and column[row] not in column[:unit_rows]:
                     raise InputError(
                         f"{table.where(row)}: gives {name} the unit '{column[row]}' part of the "
                         "way down. Give each stock's unit in a column such as spawner_unit."
@@ -149,6 +151,12 @@ def _filled_down(table: TextTable, ids: list[str], others: list[str], notes: set
     starts: set[int] = set()
     for name in (*ids, *filter(table.has, (*PLACES, "species", *others))):
         column = table.text(name)
+        if (
+            column[:1] != ["NA"]
+            and "NA" in column
+            and len(set(column)) - 1 == len(column) - column.count("NA")
+        ):
+            column = ["" if cell == "NA" else cell for cell in column]  # as R writes a blank
         if "" not in column:
             continue
         named = [row for row, cell in enumerate(column) if cell]

@@ -24,9 +24,9 @@ _MOST_COMPARED = 60  # columns searched for one that tells repeated rows apart
 
 def drafts(rows: StockRows, headings: Headings, name: str, origin: str) -> Iterator[Draft]:
     """`name` is the id if no column gives one."""
-    table = rows.table
+    age_names = broods.age_of_rows(rows.table, headings)
+    table = broods.without_totals(rows.table, age_names)
     years = read_years(table, headings["year"][0].column)
-    age_names = broods.age_of_rows(table, headings)
     ages = list(zip(*map(table.text, age_names), strict=True))
     keys: Sequence[object] = (
         list(zip(years.tolist(), ages, strict=True)) if ages else years.tolist()
@@ -84,7 +84,7 @@ def drafts(rows: StockRows, headings: Headings, name: str, origin: str) -> Itera
         if short_rows.intersection(own):
             draft.flags.add("short_rows")
         if len(table) - 1 in own[-1:]:
-            draft.dropped["note_rows"] = rows.notes
+            draft.dropped["note_rows"] = rows.notes + len(rows.table) - len(table)
             if table.ends_mid_line and looks_cut([table.cells[-1][row] for row in own]):
                 draft.flags.add("possibly_truncated")
         yield draft
@@ -97,8 +97,8 @@ def refuse_amounts_as_ids(table: TextTable, headings: Headings) -> None:
     column = headings["stock"][0].column
     pairs = set(zip(table.text(column), table.text(headings["year"][0].column), strict=True))
     ids = Counter(cell for cell, _ in pairs if not is_missing(cell))
-    beside_recruits = "recruits" in headings and "biomass" not in headings
-    if ids and all(map(is_number, ids)) and (beside_recruits or ids.total() < 2 * len(ids)):
+    least_years = 3 if "recruits" in headings and "biomass" not in headings else 2
+    if all(map(is_number, ids)) and ids.total() < least_years * len(ids):
         raise InputError(
             f"{table.origin}: '{column}' holds amounts rather than ids. If they are the spawners, "
             f"say so: `columns: {{spawners: {column}}}`. If they are ids: `{{stock: {column}}}`."

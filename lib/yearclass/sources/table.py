@@ -10,9 +10,12 @@ from yearclass.config.sheet import FIELDS
 from yearclass.config.sources import Role, SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
+from yearclass.files.delimited import rough_rows
 from yearclass.files.kinds import ForeignFile
+from yearclass.files.layout import HEADER_WITHIN
 from yearclass.files.r_binary import R_SUFFIXES
 from yearclass.files.tabular import PAGE_SUFFIXES, TABLE_SUFFIXES, TableFile
+from yearclass.files.text import decode, read_chunks
 from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.draft import SERIES, Draft
 from yearclass.sources.headings import (
@@ -123,10 +126,29 @@ def _stocks(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock
         yield draft.finish()
 
 
+def _opened(file: SourceFile, settings: SourceSettings, alone: bool) -> TableFile:
+    """A neighbour that cannot be split into cells stops the read only if it may be a stock."""
+    try:
+        return TableFile(file.path, settings, expected_names(settings))
+    except InputError as error:
+        if alone or isinstance(error, ForeignFile) or role_of(file.stem):
+            raise
+        try:
+            top = decode(next(read_chunks(file.path)), file.path, None, any_code_page=True)
+        except InputError:
+            raise error from None
+        if any(
+            roles_among(row, settings).intersection(SERIES)
+            for row in rough_rows(top, HEADER_WITHIN)
+        ):
+            raise
+        raise ForeignFile(str(error)) from None
+
+
 def _in_file(
     file: SourceFile, settings: SourceSettings, alone: bool
 ) -> Iterator[Draft | _SeriesTable]:
-    opened = TableFile(file.path, settings, expected_names(settings))
+    opened = _opened(file, settings, alone)
     headers = {name: opened.header(name) for name in opened.chosen_names()}
     roles = {name: roles_among(header, settings) for name, header in headers.items()}
     several = len(headers) > 1
@@ -135,7 +157,7 @@ def _in_file(
         for name, has in roles.items()
         if "year" in has
         and (has.intersection(SERIES) or _may_be_stacked(headers[name]))
-        and (not several or has >= settings.named_columns.keys())
+        and (not several or (has >= settings.named_columns.keys() and opened.has_numbers(name)))
     ]
     whole = [name for name in usable if {"spawners", "recruits"} <= roles[name]]
     if whole and not settings.sheet:
@@ -175,7 +197,7 @@ def _in_table(
     table: TextTable, name: str, origin: str, settings: SourceSettings
 ) -> Iterator[Draft]:
     roles = roles_among(table.columns, settings)
-    if not roles.intersection(SERIES) and (stacked := stacked_roles(table)):
+    if roles.isdisjoint(SERIES) and (stacked := stacked_roles(table)):
         return join_series(dict.fromkeys(stacked, (table, origin)), name, settings)
     if "year" not in roles or not roles.intersection(SERIES):
         raise no_stock_table(table.origin, table.columns, roles)
