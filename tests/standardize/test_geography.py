@@ -8,8 +8,10 @@ import pytest
 import shapely
 
 from support.made_stocks import build, reasons, stock, written
-from yearclass.errors import InputError
+from yearclass.config.database import GeographySettings
+from yearclass.errors import Declined, InputError
 from yearclass.standardize.habitat import area
+from yearclass.standardize.habitat.regions import Regions
 
 EAST, NORTH = np.arange(-179.5, 180), np.arange(-89.5, 90)
 EARTH = pyproj.Geod(ellps="WGS84")
@@ -157,3 +159,11 @@ def test_refusals(locate, tmp_path):
         locate("27.1", polygons=path)
     with pytest.raises(InputError, match="cannot be read as polygons"):
         locate("27.1", polygons=written(tmp_path / "a.zip", "not a zip file"))
+
+
+def test_a_stocks_areas_as_one_shape(tmp_path):
+    files = {"grid": grid(tmp_path / "g.nc"), "polygons": [polygons(tmp_path / "a.gpkg")]}
+    regions = Regions(GeographySettings(key="Name", **files))
+    assert regions.of("27.1; overlap").bounds == pytest.approx((0, 50, 10, 54))
+    with pytest.raises(Declined, match=r"No polygon is named 27\.2"):
+        regions.of("27.2")

@@ -11,7 +11,8 @@ from yearclass.config.database import GeographySettings, HabitatSettings, MapSet
 from yearclass.errors import InputError
 from yearclass.standardize.habitat.area import one_turn, sea_floor
 from yearclass.standardize.habitat.grid import open_grid
-from yearclass.standardize.habitat.polygons import areal, read_named, read_region
+from yearclass.standardize.habitat.polygons import areal, read_region
+from yearclass.standardize.habitat.regions import Regions
 from yearclass.standardize.habitat.stocks import MOMENTS, OFF_GRID, includes
 
 DEEPEST = 11_000  # metres
@@ -59,8 +60,8 @@ def own_habitat(settings: HabitatSettings) -> Floats:
 
 def _atlas(settings: GeographySettings, wanted: Collection[str] | None) -> dict[str, pd.DataFrame]:
     """Pieces that do not overlap, each by metre of depth, so any areas and depths are a sum."""
-    named = [pair for path in settings.polygons for pair in read_named(path, settings.key)]
-    known = pd.DataFrame({"name": sorted({name for name, _ in named})})
+    regions = Regions(settings)
+    named, known = regions.named, pd.DataFrame({"name": regions.names})
     if wanted is not None:
         named = [pair for pair in named if any(includes(area, pair[0]) for area in wanted)]
     pieces, profiles = [], [np.empty((0, 2 + len(MOMENTS)))]
