@@ -72,7 +72,7 @@ def _add_error(outcome: Outcome, study: Study) -> None:
                     prior=study.settings.prior,
                     draws=study.draws,
                     error_cv=cv,
-                    exact_driver=study.settings.covariates is not None,
+                    exact_drivers=[0] if study.settings.covariates else [],
                 )
                 rows = summarise(posterior.parameters, list(study.regions))
                 outcome.add(TABLE, rows.assign(**labels, check="measurement_error", cv=cv))

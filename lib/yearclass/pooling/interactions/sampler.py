@@ -28,7 +28,7 @@ class Posterior:
 
     The names are `log_alpha`, `beta`, `gamma`, `sigma` and `phi`. A hierarchical model adds the
     mean and SD of each coefficient among regions (`mu_gamma`, `sd_gamma`), and their correlations
-    (`cor_beta_gamma`).
+    (`cor_beta_gamma`). Several drivers have `gamma1`, `gamma2` and so on.
     """
 
     model: Model
@@ -45,7 +45,7 @@ def sample_interactions(
     draws: int = 5000,
     chains: int = 4,
     error_cv: float = 0.0,
-    exact_driver: bool = False,
+    exact_drivers: Sequence[int] = (),
     vague: VaguePriors = THESIS_PRIORS,
 ) -> Posterior:
     """Sample one of `MODELS`, keeping `draws` from each chain after a warm-up.
@@ -57,13 +57,14 @@ def sample_interactions(
     - `scaled_inverse_wishart`: coefficient = xi x raw, with xi uniform, and with the inverse
       Wishart and the vague normal prior on the raw covariance and mean.
 
-    With `error_cv`, recruits, spawners and (unless `exact_driver`) the driver carry independent
-    lognormal errors of variance ln(1 + CV^2), and their true logarithms have flat priors.
+    With `error_cv`, recruits, spawners and the drivers not among `exact_drivers` carry
+    independent lognormal errors of variance ln(1 + CV^2), and their true logarithms have flat
+    priors.
     """
     if model not in MODELS or prior not in PRIORS:
         raise ValueError(f"models are {', '.join(MODELS)}; priors are {', '.join(PRIORS)}")
-    form, terms = MODELS[model], len(MODELS[model].terms)
-    if error_cv and (form.phi or terms < 3):
+    form = MODELS[model]
+    if error_cv and (form.phi or len(form.terms) < 3):
         raise ValueError("measurement error needs all three terms and independent errors")
     fewest = FEWEST_REGIONS if form.pooling == "hierarchical" else 1
     if len(regions) < fewest:
@@ -71,43 +72,44 @@ def sample_interactions(
     for region in regions:
         region.check()
 
-    series = _arrange(regions, form)
+    form = form.with_drivers(regions[0].drivers.shape[1])
+    series, terms = _arrange(regions, form), len(form.terms)
     error = float(np.log1p(error_cv**2))
     priors = Priors(
-        terms=terms,
         kind=PRIORS.index(prior),
         coefficient_variance=float(vague.coefficient_sd**2),
         largest_scale=float(vague.largest_scale),
         error_variance=error,
-        driver_error_variance=0.0 if exact_driver else error,
     )
+    exact = [0, *(2 + index for index in exact_drivers)]
+    error_sds = np.sqrt(error) * ~np.isin(form.columns, exact)
     groups = len(series.starts) - 1
     sizes = {None: 0, "shared": 1, "regional": groups}
-    widths = (groups * terms, sizes[form.sigma], sizes[form.phi], 9, 1)
+    widths = (groups * terms, sizes[form.sigma], sizes[form.phi], terms, terms**2, 1)
     kept = [np.empty((chains, draws, width)) for width in widths]
-    moving = np.array(_free_coordinates(form, prior), dtype=np.int64)
     # A coefficient that moves log survival by 1 over its column's range is of a plausible size.
     sds = 1 / np.abs(series.rows[:, :terms]).max(axis=0)
     sigma = np.mean([region.log_survival.std() for region in regions])
     warmup = int(np.clip(draws // 4, 100, 500))
     for chain, own in enumerate(rng.spawn(chains)):
-        point, top = np.zeros(9), vague.largest_scale / 2
-        point[:terms] = np.log(np.minimum(sds * own.lognormal(0, 1, terms), top))
+        point, top = np.zeros((terms, terms + 1)), vague.largest_scale / 2
+        np.fill_diagonal(point, np.log(np.minimum(sds * own.lognormal(0, 1, terms), top)))
+        point = point if form.pooling == "hierarchical" else point[:0]
         sigmas = np.minimum(sigma * own.lognormal(0, 0.5, widths[1]), top)
         phis = own.uniform(-0.8, 0.8, widths[2])
         out = tuple(values[chain] for values in kept)
-        run_chain(series, priors, point, moving, sigmas, phis, warmup, out, own)
-    if not np.isfinite(kept[4]).all():
+        run_chain(series, priors, error_sds, point, sigmas, phis, warmup, out, own)
+    if not np.isfinite(kept[5]).all():
         raise Declined("sampler_failed", "the likelihood overflowed; check the units of the data")
-    return Posterior(form, _named(form, *kept[:4]), kept[4][..., 0])
+    return Posterior(form, _named(form, *kept[:5]), kept[5][..., 0])
 
 
 def _arrange(regions: Sequence[Region], model: Model) -> Series:
     """Stack the regions. Under complete pooling they are one group, made of several series."""
     lengths = [len(region.years) for region in regions]
-    rows = np.zeros((sum(lengths), 4))
-    rows[:, : len(model.terms)] = np.vstack([region.design[:, model.columns] for region in regions])
-    rows[:, 3] = np.concatenate([region.log_survival for region in regions])
+    rows = np.empty((sum(lengths), len(model.terms) + 1))
+    rows[:, :-1] = np.vstack([region.design[:, model.columns] for region in regions])
+    rows[:, -1] = np.concatenate([region.log_survival for region in regions])
     group = np.repeat(np.arange(len(regions)), lengths) * (model.pooling != "pooled")
     gap = np.concatenate([region.gaps for region in regions]) * (model.phi is not None)
     span = gap.max() + 1
@@ -117,16 +119,8 @@ def _arrange(regions: Sequence[Region], model: Model) -> Series:
     return Series(rows, blocks, gaps, counts, groups, starts)
 
 
-def _free_coordinates(model: Model, prior: str) -> list[int]:
-    if model.pooling != "hierarchical":
-        return []
-    terms = len(model.terms)
-    scales = range(6, 6 + terms) if prior == "scaled_inverse_wishart" else ()
-    return [*range(terms), *range(3, 3 + terms * (terms - 1) // 2), *scales]
-
-
 def _named(
-    model: Model, coefficients: Floats, sigma: Floats, phi: Floats, overall: Floats
+    model: Model, coefficients: Floats, sigma: Floats, phi: Floats, means: Floats, roots: Floats
 ) -> dict[str, Floats]:
     terms = model.terms
     named = {term: coefficients[..., i :: len(terms)] for i, term in enumerate(terms)}
@@ -136,9 +130,10 @@ def _named(
         if sharing:
             named[name] = values if sharing == "regional" else values[..., 0]
     if model.pooling == "hierarchical":
-        covariance = overall[..., 3 + np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])]
+        roots = roots.reshape(*means.shape, len(terms))
+        covariance = roots @ roots.swapaxes(2, 3)
         sds = np.sqrt(np.diagonal(covariance, axis1=2, axis2=3))
-        named |= {f"mu_{term}": overall[..., i] for i, term in enumerate(terms)}
+        named |= {f"mu_{term}": means[..., i] for i, term in enumerate(terms)}
         named |= {f"sd_{term}": sds[..., i] for i, term in enumerate(terms)}
         for i, j in combinations(range(len(terms)), 2):
             named[f"cor_{terms[i]}_{terms[j]}"] = covariance[..., i, j] / sds[..., i] / sds[..., j]

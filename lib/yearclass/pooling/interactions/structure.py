@@ -3,11 +3,11 @@
     ln(R/S) = log_alpha + beta S + gamma P + e,    e_t = phi e_(t-1) + N(0, sigma^2)
 
 S is spawners and P the driver, so beta is negative under density dependence and gamma is
-negative where the driver lowers survival. A series starts from its stationary distribution,
-and errors g years apart have correlation phi^g.
+negative where the driver lowers survival. Several drivers have gamma1, gamma2 and so on. A series
+starts from its stationary distribution, and errors g years apart have correlation phi^g.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -21,7 +21,7 @@ Pooling = Literal["pooled", "unpooled", "hierarchical"]
 TERMS = ("log_alpha", "beta", "gamma")
 PRIORS = ("half_t", "inverse_wishart", "scaled_inverse_wishart")
 FEWEST_REGIONS = 5  # for a hierarchical model: with fewer, the prior sets the spread
-FEWEST_YEARS = 8  # with fewer, a region's own sigma has no finite posterior variance to speak of
+FEWEST_YEARS = 8  # for one driver: with fewer, a region's own sigma has no posterior variance
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,18 @@ class Model:
     @property
     def columns(self) -> list[int]:
         """Where the model's terms stand in `Region.design`."""
-        return [TERMS.index(term) for term in self.terms]
+        drivers = [term for term in self.terms if term.startswith("gamma")]
+        return [[*TERMS[:2], *drivers].index(term) for term in self.terms]
+
+    def with_drivers(self, count: int) -> "Model":
+        if "gamma" not in self.terms:
+            return self
+        return replace(self, terms=(*self.terms[:-1], *gammas(count)))
+
+
+def gammas(count: int) -> list[str]:
+    """The names of so many drivers' coefficients."""
+    return ["gamma"] if count == 1 else [f"gamma{number + 1}" for number in range(count)]
 
 
 def _family(pooling: Pooling) -> list[Model]:
@@ -67,17 +78,18 @@ class VaguePriors:
 
 @dataclass(frozen=True)
 class Region:
-    """One stock's year classes, with the driver already lagged. Years ascend, and may have gaps."""
+    """One stock's year classes, with drivers already lagged. Years ascend, and may have gaps."""
 
     years: Integers
     spawners: Floats
     recruits: Floats
-    driver: Floats
+    driver: Floats  # by year or, for several, by year and driver
 
     def __post_init__(self) -> None:
         for name in ("years", "spawners", "recruits", "driver"):
             values = np.asarray(getattr(self, name), dtype=float)
-            if values.shape != (len(self.years),) or not np.isfinite(values).all():
+            shape = values.shape[:1] if name == "driver" and values.ndim == 2 else values.shape
+            if shape != (len(self.years),) or not np.isfinite(values).all():
                 raise ValueError(f"{name} must hold one finite value for each year")
             object.__setattr__(self, name, values.astype(np.int64) if name == "years" else values)
         if (np.diff(self.years) <= 0).any():
@@ -90,6 +102,10 @@ class Region:
         return np.log(self.recruits / self.spawners)
 
     @property
+    def drivers(self) -> Floats:
+        return self.driver[:, None] if self.driver.ndim == 1 else self.driver
+
+    @property
     def design(self) -> Floats:
         return np.column_stack([np.ones(len(self.years)), self.spawners, self.driver])
 
@@ -99,28 +115,42 @@ class Region:
         return np.diff(self.years, prepend=self.years[0])
 
     def check(self, fewest_years: int = FEWEST_YEARS) -> None:
-        """Decline a series that cannot tell the three coefficients and the error apart."""
+        """Decline a series that cannot tell the coefficients and the error apart."""
+        count = self.drivers.shape[1]
+        fewest_years = max(fewest_years, FEWEST_YEARS + count - 1)
         if len(self.years) < fewest_years:
-            raise Declined(
-                "too_few_years", f"{len(self.years)} with the driver; {fewest_years} are needed"
-            )
-        for name, values in (("spawners", self.spawners), ("driver", self.driver)):
-            if values.std() <= 1e-5 * np.abs(values).max():
+            having = "the driver" if count == 1 else "every driver"
+            detail = f"{len(self.years)} with {having}; {fewest_years} are needed"
+            raise Declined("too_few_years", detail)
+        for name, values in (("spawners", self.spawners), ("driver", self.drivers)):
+            if (values.std(axis=0) <= 1e-5 * np.abs(values).max(axis=0)).any():
                 raise Declined(f"constant_{name}", "it does not vary over the years used")
-        survival, driver = self.partial_residuals()
-        if driver.std() < 1e-3 * self.driver.std():
-            raise Declined("collinear_driver", "the driver is a linear function of spawners")
+        for index in range(count):
+            survival, driver = self.partial_residuals(index)
+            if driver.std() < 1e-3 * self.drivers[:, index].std():
+                others = "spawners" if count == 1 else "spawners and the other drivers"
+                raise Declined("collinear_driver", f"a driver is a linear function of {others}")
         if (survival - driver * (driver @ survival) / (driver @ driver)).std() < 1e-5:
             raise Declined("no_residual_variation", "recruits lie exactly on the curve")
 
-    def partial_residuals(self) -> tuple[Floats, Floats]:
-        """Log survival and the driver, each less its regression on spawners.
+    def partial_residuals(self, index: int = 0) -> tuple[Floats, Floats]:
+        """Log survival and one driver, each less its regression on spawners and the other drivers.
 
         The slope of the first on the second is the least-squares gamma.
         """
-        centred = self.spawners - self.spawners.mean()
-        survival, driver = (
-            values - values.mean() - centred * (centred @ values) / (centred @ centred)
-            for values in (self.log_survival, self.driver)
-        )
+        others = np.delete(self.design, [0, 2 + index], axis=1)
+        survival, driver = _residuals(others, self.log_survival, self.drivers[:, index])
         return survival, driver
+
+    def collinearity(self, index: int) -> float:
+        """The multiple correlation of one driver with the others."""
+        own = self.drivers[:, index]
+        (left,) = _residuals(np.delete(self.drivers, index, axis=1), own)
+        return float(np.sqrt(max(1 - left.var() / own.var(), 0)))
+
+
+def _residuals(columns: Floats, *responses: Floats) -> Floats:
+    """A row for each response, less its regression on the columns and a constant."""
+    columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
+    centred = np.column_stack([values - values.mean() for values in responses])
+    return (centred - columns @ np.linalg.lstsq(columns, centred)[0]).T
