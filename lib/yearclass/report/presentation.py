@@ -108,7 +108,7 @@ class Presentation:
         for schema in self.tables:
             names = [it.name for it in schema.columns]
             if "stock" in names:
-                wanted = [it for it in ("stock", "study", "flags", "status") if it in names]
+                wanted = [it for it in names if it in ("stock", "study", "flags", "status")]
                 rows = self.results.table(schema.name, columns=wanted)
                 return rows[rows["status"] == "ok"] if "status" in rows else rows
         return None
