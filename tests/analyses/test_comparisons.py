@@ -31,7 +31,7 @@ def compared(tmp_path):
     )
     publish(tmp_path, "core", {"stocks": stocks})
     own = DATA[["stock"]].assign(status="ok")
-    fits = own.assign(model="ricker", estimator="ml", eta1=DATA["y"], eta1_se=DATA["se"])
+    fits = own.assign(model="ricker", estimator="reml_ar1", eta1=DATA["y"], eta1_se=DATA["se"])
     others = [fits.assign(model="schaefer", eta1=9), fits.assign(estimator="reml", eta1=-DATA["y"])]
     publish(tmp_path, "variability", {"variability_fits": pd.concat([fits, *others])})
     trends = own.assign(trend=DATA["y"], trend_se=DATA["se"])

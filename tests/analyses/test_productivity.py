@@ -90,14 +90,14 @@ def test_tables_figures_and_report(database, tables, tmp_path):
     pooled = pool_stocks(tables, database, SETTINGS, 1)
     results = published(tmp_path, "productivity", database, tables, pooled)
     assert results.table("productivity_pooled").set_index("quantity")["k"].to_dict() == {
-        "rmse_vs_constant": 4,
-        "rmse_vs_recent_mean": 4,
-        "share_below": 5,
-        "trend": 4,
+        **dict.fromkeys(("rmse_vs_constant", "rmse_vs_constant_clustered"), 4),
+        **dict.fromkeys(("rmse_vs_recent_mean", "rmse_vs_recent_mean_clustered"), 4),
+        **dict.fromkeys(("trend", "trend_clustered"), 4),
+        **dict.fromkeys(("share_below", "share_changed"), 5),
     }
     assert "(no value)" in set(results.table("productivity_groups")["group"])
     assert len(list(draw(results))) == 6
-    assert "below their long-term productivity" in list(find(results))[1].sentence
+    assert "below their own long-term productivity" in list(find(results))[1].sentence
 
 
 @pytest.mark.parametrize(
@@ -108,6 +108,6 @@ def test_one_stock_or_none(database, tmp_path, stocks, figures):
     tables = fit_stocks(database, settings, 1)
     pooled = pool_stocks(tables, database, settings, 1)
     results = published(tmp_path, "productivity", database, tables, pooled)
-    assert results.table("productivity_pooled").empty
+    assert set(results.table("productivity_pooled")["quantity"]) <= {"share_changed"}
     assert len(list(draw(results))) >= figures
     assert len(list(find(results))) == 1

@@ -107,27 +107,24 @@ def test_each_stock_has_its_own_shrinkage_and_influence(results):
 def test_the_null_can_be_widened_or_turned_off(tmp_path):
     stocks = database(SPECIES[:3])
     wide = SETTINGS.model_copy(update={"null_models": ["schaefer", "ricker"]})
-    assert len(run(stocks, tmp_path, settings=wide).table("variability_null")) == 4
+    assert len(run(stocks, tmp_path, settings=wide).table("variability_null")) == 5
     off = SETTINGS.model_copy(update={"null_replicates": 0})
     assert run(stocks, tmp_path, settings=off).table("variability_null").empty
 
 
 def test_figures_and_findings(results):
     plots = list(draw(results))
-    assert [plot.name for plot in plots] == ["species", "funnel", "predicted", "null", "theory"]
+    assert [plot.name for plot in plots] == ["null", "predicted", "funnel", "species", "theory"]
     plots[0].figure.savefig(io.BytesIO(), dpi=30)
     section = describe(results)
-    assert next(find(results)).sentence.startswith(
-        "Survival is more variable when spawners are few"
-    )
     assert any("1 stock with no species" in caveat for caveat in section.caveats)
 
 
 @pytest.mark.parametrize(
     ("species", "years", "figures", "opening"),
     [
-        (["One"], 10, 1, "Nothing was pooled: 0 stocks"),
-        (["One"], 40, 2, "Nothing was pooled: 1 stock"),
+        (["One"], 10, 1, "Survival variability was not pooled: 0 stocks"),
+        (["One"], 40, 2, "Survival variability was not pooled: 1 stock"),
         ([None, None], 40, 4, "There is no clear change"),
     ],
 )
@@ -143,11 +140,9 @@ def test_the_demo_truth_is_recovered(tmp_path):
     source = {"format": "table", "path": tmp_path / "stocks"}
     demo = database_from(sources={"demo": source}, stock_sheet=tmp_path / "stocks.csv")
     truth = pd.read_csv(tmp_path / "truth.csv")["eta1"].mean()
-    pooled = run(demo, tmp_path).table("variability_pooled")
-    pools = pooled.query("model == 'ricker' and estimator == 'reml' and group == 'overall'")
-    assert len(pools) == 5
-    assert (pools["ci_high"] < 0).all()
-    assert ((pools["ci_low"] < truth) & (truth < pools["ci_high"])).all()
+    (found,) = find(run(demo, tmp_path, settings=SETTINGS.model_copy(update={"models": []})))
+    assert found.supported
+    assert found.ci_low < truth < found.ci_high
 
 
 @pytest.mark.study

@@ -63,7 +63,7 @@ def test_the_null_has_the_bias_that_closed_loop_stocks_have():
     fits, random = pd.DataFrame(fit_serial(*it) for it in stocks), np.random.default_rng(2)
     null = np.hstack(
         [
-            simulate_serial_null(*stock, phi, random.normal(size=(3, len(stock[0]))))
+            simulate_serial_null(*stock, phi, 3, random)
             for stock, phi in zip(stocks, fits["phi"], strict=True)
         ]
     )

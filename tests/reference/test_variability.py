@@ -7,6 +7,7 @@ import pytest
 from yearclass.analyses import running
 from yearclass.analyses.variability.settings import VariabilitySettings
 
+INDEPENDENT = "estimator != 'reml_ar1'"
 POOLED_NUMBERS = ["estimate", "se", "ci_low", "ci_high", "tau2", "tau2_stock", "pi_low", "pi_high"]
 
 
@@ -23,7 +24,8 @@ def thesis(shared, myers):
 
 @pytest.fixture(scope="module")
 def everything(myers):
-    return analyse(myers, null_replicates=0)
+    """Listed by id, so that every entry of a population is pooled."""
+    return analyse(myers, stocks=list(myers.stocks["stock"]), null_replicates=0)
 
 
 def beside_reference(shared, name, table, keys):
@@ -78,7 +80,7 @@ def test_every_pooled_method(shared, thesis):
 
 
 def test_the_estimate_stands_clear_of_a_biased_null(thesis):
-    ml, reml = (row for _, row in thesis["variability_null"].iterrows())
+    ml, reml = (row for _, row in thesis["variability_null"].query(INDEPENDENT).iterrows())
     assert ml["null_mean"] == pytest.approx(-0.34, abs=0.06)
     assert ml["rejection_rate"] == pytest.approx(0.11, abs=0.01)
     assert abs(reml["null_mean"]) < 0.1

@@ -114,8 +114,8 @@ def test_productivity_is_recovered_through_every_unit_and_lag(demo, truth):
 
 
 def test_pooled_survival_variability_is_recovered(demo, truth):
-    pooled = demo.table("variability_pooled").set_index(["model", "estimator", "method", "group"])
-    row = pooled.loc["ricker", "reml", "stocks_reml", "overall"]
+    row = demo.table("findings").query("analysis == 'variability'").iloc[0]
+    assert row["supported"]
     assert row["ci_low"] < truth["eta1"].iloc[0] < row["ci_high"] < 0
 
 

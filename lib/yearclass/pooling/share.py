@@ -16,13 +16,15 @@ from numpy.typing import ArrayLike
 from yearclass.pooling.random_effects import Estimate
 
 DRAWS = 4000
+BLOCKS = 40  # so that a large database's draws fit in memory
 
 
 def pool_share(means: ArrayLike, sd: ArrayLike, random: np.random.Generator) -> Estimate:
     """From each population's own posterior mean and deviation. There is no p-value."""
-    means, sd = np.asarray(means, dtype=float), np.minimum(sd, 1)
+    means, sd = np.asarray(means, dtype=float), np.minimum(np.asarray(sd, dtype=float), 1)
     precision = 1 + (1 - sd**2).sum()
     shifts = random.normal(means.sum() / precision, precision**-0.5, DRAWS)
-    shares = np.array([np.mean(random.normal(means + shift * sd**2, sd) < 0) for shift in shifts])
+    blocks = (random.normal(means + it[:, None] * sd**2, sd) < 0 for it in np.split(shifts, BLOCKS))
+    shares = np.concatenate([below.mean(axis=1) for below in blocks])
     low, high = np.quantile(shares, [0.025, 0.975])
     return Estimate(*map(float, (shares.mean(), shares.std(), low, high, np.nan)))

@@ -42,7 +42,7 @@ def draw(results: Results) -> Iterator[Plot]:
 
     shown, note = changes["stock"], ""
     if len(changes) > MOST_PANELS:
-        shown = changes.nlargest(EXAMPLES, "likelihood_ratio")["stock"]
+        shown = changes.nlargest(EXAMPLES, "ratio_beyond_noise")["stock"]
         note = (
             f" These are the {EXAMPLES} stocks with the clearest change, so they are not typical."
         )

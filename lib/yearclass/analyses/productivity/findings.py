@@ -6,17 +6,21 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.productivity.tables import METHOD_NAMES, MODELS
-from yearclass.phrases import counted, with_interval
-from yearclass.report.section import Display, Section
-from yearclass.tables.findings import Finding
+from yearclass.phrases import counted, p_value, simulated_p, with_interval
+from yearclass.pooling.chance import MOST_FALSE_ALARMS
+from yearclass.report.section import Display, Section, headed
+from yearclass.tables.findings import LEVEL, Finding
 from yearclass.tables.results import Results
 
 METHOD = (
     "Ricker curves with time-varying parameters (Minto 2011, chapter 4) were fitted to ln(R/S) by "
     "the Kalman filter, with an exact diffuse start. Results are for a random walk in ln alpha "
-    "unless stated. It was tested against a constant by the exact null distribution of the "
-    "likelihood ratio (Crainiceanu and Ruppert 2004). Trends and present standing were averaged "
-    "over the signal-to-noise ratio. Each forecast used a new fit to earlier year classes only."
+    "unless stated. Change was tested by the likelihood ratio of that walk against a constant, "
+    "with AR(1) noise in both, by parametric bootstrap. The number of changed stocks was compared "
+    f"with false alarms in {MOST_FALSE_ALARMS:.0%} of stocks, in a wild bootstrap that gave every "
+    "stock the same sign in a year and so kept the noise that they share. Trends and present "
+    "standing were averaged over the signal-to-noise ratio, and means allow for species. Each "
+    "forecast used a new fit to earlier year classes only."
 )
 MOST_LISTED = 40
 RESIDUAL_FLAGS = "autocorrelated_residuals|non_normal_residuals|changing_variance"
@@ -29,12 +33,21 @@ def describe(results: Results) -> Section:
     fits = results.table("productivity_fits").query("status == 'ok'")
     skill = results.table("productivity_skill").query("n > 0")
     pooled = results.table("productivity_pooled").set_index("quantity")
-    listed = changes.nlargest(MOST_LISTED, "likelihood_ratio")["stock"]
+    listed = changes.nlargest(MOST_LISTED, "ratio_beyond_noise")["stock"]
     which = f", for the {len(listed)} stocks with the clearest change" * (
         len(listed) < len(changes)
     )
     displays = [
-        Display("The models across stocks. Predictive AIC compares all of them.", _models(fits)),
+        Display(
+            f"The test of change{which}. One test in twenty gives p ≤ 0.05 by chance. Power is the "
+            "chance of finding a halving midway through the stock's years.",
+            _tests(changes[changes["stock"].isin(listed)]),
+        ),
+        Display(
+            "The models across stocks. Predictive AIC compares all of them. These have "
+            "independent noise, so a model that moves can win on autocorrelation alone.",
+            _models(fits),
+        ),
         Display("Next-year forecasts of ln R, averaged over stocks.", _skill(skill)),
         Display(
             f"AIC{which} (the thesis's table 4.1). Lower is better. trend_a has one more diffuse "
@@ -47,8 +60,8 @@ def describe(results: Results) -> Section:
             _wide(fits[fits["model"] != "constant"], "snr_observed", listed),
         ),
     ]
-    caveats = _caveats(fits, changes, results.table("productivity_depensation"), len(skill) > 0)
-    return Section(METHOD, caveats, displays, _forecasts(pooled))
+    caveats = _caveats(fits, changes, len(skill) > 0)
+    return Section(METHOD, caveats, displays, _forecasts(pooled) + _depensation(results))
 
 
 def find(results: Results) -> Iterator[Finding]:
@@ -57,50 +70,83 @@ def find(results: Results) -> Iterator[Finding]:
         yield Finding("share_changed", "No stock could be fitted with time-varying productivity.")
         return
     pooled = results.table("productivity_pooled").set_index("quantity")
-    numbers = pooled[["k", "estimate", "ci_low", "ci_high"]]
-    changed = int((changes["p_change"] <= 0.05).sum())
-    yield Finding(
-        "share_changed",
-        f"Productivity changed detectably in {changed:,} of {counted(len(changes), 'stock')} "
-        f"(p ≤ 0.05, which 5% would reach by chance).",
-        k=len(changes),
-        estimate=changed / len(changes),
-    )
+    yield _share_changed(pooled.loc["share_changed"])
     if "share_below" in pooled.index:
-        share, low, high = pooled.loc["share_below", ["estimate", "ci_low", "ci_high"]]
-        yield Finding(
-            "share_below",
-            f"In their last year class, {share:.0%} of stocks (95% interval {low:.0%} to "
-            f"{high:.0%}) were below their long-term productivity. With 95% probability, "
-            f"{(changes['p_below'] > 0.95).sum():,} were below it and "
-            f"{(changes['p_below'] < 0.05).sum():,} above.",
-            **numbers.loc["share_below"],
+        k, share = pooled.loc["share_below", ["k", "estimate"]]
+        sentence = (
+            f"As a Ricker curve with wandering productivity describes them, {share:.0%} of "
+            f"{k:,.0f} stocks ended below their own long-term productivity. This is not a test: "
+            "the choice of curve alone can move that share away from a half."
         )
-    if "trend" in pooled.index:
-        row = numbers.loc["trend"]
-        trend = with_interval(row["estimate"], row["ci_low"], row["ci_high"], digits=3)
-        yield Finding("trend", f"The mean trend in ln alpha was {trend} a decade.", **row)
+        yield Finding("share_below", sentence, k=int(k), estimate=share)
+    if "trend_clustered" in pooled.index:
+        yield _trend(pooled.loc["trend_clustered"])
+
+
+def _share_changed(row: pd.Series) -> Finding:
+    k, supported = int(row["k"]), bool(row["p"] <= LEVEL)
+    verdict = (
+        "Productivity has changed in more stocks than chance would give"
+        if supported
+        else "Productivity is not shown to have changed in more stocks than chance would give"
+    )
+    sentence = (
+        f"{verdict}: change beyond autocorrelated noise was detected in "
+        f"{round(row['estimate'] * k):,} of {counted(k, 'stock')} ({row['estimate']:.0%}), where "
+        f"false alarms can average {MOST_FALSE_ALARMS:.0%} "
+        f"({simulated_p(row['p'], row['replicates'])}). A halving midway through a stock's years "
+        f"would be detected about {row['power']:.0%} of the time, so the others are not "
+        "shown to be constant."
+    )
+    numbers = {"estimate": row["estimate"], "null": MOST_FALSE_ALARMS, "p": row["p"]}
+    return Finding("share_changed", sentence, k=k, **numbers, supported=supported)
+
+
+def _trend(row: pd.Series) -> Finding:
+    k, supported = int(row["k"]), bool(row["p"] <= LEVEL)
+    verdict = (
+        f"Productivity has {'fallen' if row['estimate'] < 0 else 'risen'} on average"
+        if supported
+        else "There is no clear common trend in productivity"
+    )
+    trend = with_interval(row["estimate"], row["ci_low"], row["ci_high"], digits=3)
+    sentence = (
+        f"{verdict}: over {counted(k, 'stock')}, each in its own years, the Ricker ln α changed by "
+        f"{trend} a decade ({p_value(row['p'])})."
+    )
+    numbers = {name: row[name] for name in ("estimate", "ci_low", "ci_high", "p")}
+    return Finding("trend", sentence, k=k, **numbers, null=0.0, supported=supported)
+
+
+def _depensation(results: Results) -> list[str]:
+    rows = results.table("productivity_depensation").query("status == 'ok'")
+    if not (count := int((rows["p_depensation"] > 0.975).sum())):
+        return []
+    return [
+        f"In {count:,} of {counted(len(rows), 'fitted stock')} the probability is over 0.975 "
+        "that productivity is lower at low spawners, as with depensation. Up to 2.5% of stocks "
+        "would show that by chance."
+    ]
 
 
 def _forecasts(pooled: pd.DataFrame) -> list[str]:
     rivals = {"constant": "the constant Ricker curve", "recent_mean": "the recent geometric mean"}
-    ratios = pooled.filter(like="rmse_vs_", axis=0)[["estimate", "ci_low", "ci_high"]]
+    rows = {label: f"rmse_vs_{rival}_clustered" for rival, label in rivals.items()}
+    ratios = np.exp(pooled[["estimate", "ci_low", "ci_high"]])
     parts = [
-        f"{with_interval(*np.exp(row))} times that of {rivals[name.removeprefix('rmse_vs_')]}"
-        for name, row in ratios.iterrows()
+        f"{with_interval(*ratios.loc[row])} times that of {label}"
+        for label, row in rows.items()
+        if row in pooled.index
     ]
     opening = "In forecasting the next year class, the time-varying model's error was"
     return [f"{opening} {', and '.join(parts)}."] if parts else []
 
 
-def _caveats(
-    fits: pd.DataFrame, changes: pd.DataFrame, depensation: pd.DataFrame, forecasts: bool
-) -> list[str]:
+def _caveats(fits: pd.DataFrame, changes: pd.DataFrame, forecasts: bool) -> list[str]:
     flags = fits["flags"][fits["model"] == "level_a"]
     caveats = [
-        "Assessments smooth their estimates, and spawners depend on earlier recruits. Both can "
-        "look like changing productivity. Pooled intervals take stocks as independent, and are "
-        "too narrow where neighbours move together."
+        "Productivity here is recruits per spawner, as assessed. An error that drifts, such as "
+        "unreported catch or a wrong natural mortality, looks the same as a change in it."
     ]
     first, last = changes["last_year"].agg(["min", "max"])
     if first < last:
@@ -114,17 +160,24 @@ def _caveats(
     for pattern, consequence in consequences.items():
         if count := int(flags.str.contains(pattern, na=False).sum()):
             caveats.append(f"For {counted(count, 'stock')} {consequence}.")
-    if count := int((depensation["p_depensation"] > 0.975).sum()):
-        caveats.append(
-            f"In {counted(count, 'stock')} productivity is clearly lower at low spawners, as with "
-            "depensation. About 2.5% of stocks would show that by chance."
-        )
     if forecasts:
         caveats.append(
             "Forecasts were tested on final assessment estimates. In real time the last year "
             "classes are poorly known, and methods that lean on them will do worse."
         )
     return caveats
+
+
+def _tests(changes: pd.DataFrame) -> pd.DataFrame:
+    headings = {
+        "stock": "Stock",
+        "n": "Year classes",
+        "noise_phi": "Autocorrelation, if constant",
+        "ratio_beyond_noise": "Likelihood ratio",
+        "p_beyond_noise": "p",
+        "power": "Power",
+    }
+    return headed(changes.sort_values("ratio_beyond_noise", ascending=False), headings)
 
 
 def _models(fits: pd.DataFrame) -> pd.DataFrame:

@@ -7,59 +7,93 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Parts, Tables
+from yearclass.analyses.pools import Numbers, Pools
 from yearclass.analyses.productivity.settings import ProductivitySettings
+from yearclass.analyses.productivity.tables import POOLED
 from yearclass.database import Database
 from yearclass.errors import Declined
 from yearclass.numerics.streams import stream
-from yearclass.pooling.random_effects import Estimate, pool_random_effects, wald
+from yearclass.pooling.chance import beyond_chance
+from yearclass.pooling.random_effects import pool_random_effects, wald
 from yearclass.pooling.share import pool_share
+from yearclass.tables.findings import LEVEL
 
-NEEDED = tuple(f"productivity_{name}" for name in ("changes", "trends", "skill", "standardized"))
 BANDS = 4
+Pool = Callable[[pd.DataFrame], Numbers]
 
 
 def pool_stocks(
     parts: Parts, database: Database, settings: ProductivitySettings, seed: int
 ) -> Tables:
     outcome = Outcome("productivity")
-    stocks = database.stocks.set_index("stock", drop=False)
     if not len(parts.get("productivity_changes", ())):
         return outcome.tables()
-    # Sorted, so that sums do not depend on how stocks were dealt into batches.
-    changes, trends, skill, standardized = (
-        parts.get(name, pd.DataFrame(columns=["stock"])).sort_values("stock", kind="stable")
-        for name in NEEDED
-    )
+    pools = Pools(outcome, database.stocks, settings)
+    changes = parts["productivity_changes"].merge(parts["false_alarms"], on="stock")
+    trends = parts["productivity_trends"].query("status == 'ok'")
+    counted = pools.counted(changes)["stock"]
 
-    def add(quantity: str, k: int, pool: Callable[[], Estimate]) -> None:
+    def add(quantity: str, entries: pd.DataFrame, pool: Pool, fewest: int = 2) -> None:
+        # Sorted, so that sums do not depend on how stocks were dealt into batches.
+        rows = entries[entries["stock"].isin(counted)].sort_values("stock")
         with outcome.attempt(part=quantity):
-            if k < 2:
-                raise Declined("too_few_stocks", f"{k} of 2 needed")
-            found = pool()
-            values = {name: getattr(found, name) for name in Estimate.__dataclass_fields__}
-            outcome.add("productivity_pooled", {"quantity": quantity, "k": k, **values})
+            if len(rows) < fewest:
+                raise Declined("too_few_stocks", f"{len(rows)} of {fewest} needed")
+            numbers = {**pool(rows), "quantity": quantity, "k": len(rows)}
+            outcome.add(
+                POOLED.name, {it.name: numbers.get(it.name, np.nan) for it in POOLED.columns}
+            )
 
-    random = stream(seed, "productivity", "pooled", "share_below")
-    means, sd = changes["scaled_anomaly"], changes["scaled_anomaly_se"]
-    add("share_below", len(changes), lambda: pool_share(means, sd, random))
-    trends = trends[trends["status"] == "ok"]
-    add(
-        "trend",
-        len(trends),
-        lambda: pool_random_effects(trends["trend"], trends["trend_se"], knapp_hartung="floored"),
-    )
-    if settings.forecast_years and "rmse" in skill:
+    add("share_changed", changes, _share_changed, fewest=1)
+    pools.vary("share_changed", changes, _share_changed)
+    share_below = partial(_share_below, seed)
+    add("share_below", changes, share_below)
+    pools.vary("share_below", changes, lambda rows: {"estimate": share_below(rows)["estimate"]})
+    mean_trend = partial(_mean_trend, pools)
+    add("trend", trends, _trend_of_stocks)
+    add("trend_clustered", trends, mean_trend)
+    pools.vary("trend", trends, mean_trend)
+
+    if settings.forecast_years and "rmse" in (skill := parts["productivity_skill"]):
         rmse = skill.pivot(index="stock", columns="method", values="rmse")
+        rmse = rmse[rmse.min(axis=1) > 0]
         for rival in ("constant", "recent_mean"):
-            ratios = np.log((rmse["level_a"] / rmse[rival])[rmse.min(axis=1) > 0])
-            add(f"rmse_vs_{rival}", len(ratios), partial(_mean, ratios))
+            ratios = np.log(rmse["level_a"] / rmse[rival]).reset_index(name="estimate")
+            add(f"rmse_vs_{rival}", ratios, _mean_of_stocks)
+            add(f"rmse_vs_{rival}_clustered", ratios, partial(_mean_by_species, pools))
+    standardized = parts["productivity_standardized"].sort_values("stock", kind="stable")
+    stocks = database.stocks.set_index("stock", drop=False).loc[counted]
     for column in settings.trends_by:
-        _group(outcome, standardized, stocks.loc[changes["stock"], column])
+        _group(outcome, standardized[standardized["stock"].isin(counted)], stocks[column])
     return outcome.tables()
 
 
-def _mean(values: pd.Series) -> Estimate:
-    return wald(values.mean(), values.sem(), len(values) - 1)
+def _share_changed(rows: pd.DataFrame) -> Numbers:
+    """Against histories without change in which the stocks share noise as they really do."""
+    changed = int((rows["p_beyond_noise"] <= LEVEL).sum())
+    return beyond_chance(changed, rows["alarms"].tolist()) | {"power": rows["power"].mean()}
+
+
+def _share_below(seed: int, rows: pd.DataFrame) -> Numbers:
+    random = stream(seed, "productivity", "pooled", "share_below")
+    return vars(pool_share(rows["scaled_anomaly"], rows["scaled_anomaly_se"], random))
+
+
+def _trend_of_stocks(rows: pd.DataFrame) -> Numbers:
+    return vars(pool_random_effects(rows["trend"], rows["trend_se"], knapp_hartung="floored"))
+
+
+def _mean_trend(pools: Pools, rows: pd.DataFrame) -> Numbers:
+    return {**pools.mean(rows, "trend", "trend_se"), "null": 0.0}
+
+
+def _mean_of_stocks(rows: pd.DataFrame) -> Numbers:
+    return vars(wald(rows["estimate"].mean(), rows["estimate"].sem(), len(rows) - 1))
+
+
+def _mean_by_species(pools: Pools, rows: pd.DataFrame) -> Numbers:
+    # The ratios have no errors of their own, so all their scatter is left to the random effects.
+    return pools.mean(rows.assign(se=1e-3))
 
 
 def _group(outcome: Outcome, standardized: pd.DataFrame, values: pd.Series) -> None:

@@ -4,12 +4,12 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
-from yearclass.config.base import Names, Selection, SheetColumn, StockAnalysis
+from yearclass.config.base import Names, PooledAnalysis, Selection, SheetColumn
 
 Model = Literal["constant", "level_a", "level_b", "level_ab", "trend_a", "ar1_a", "ma1_a", "arma_a"]
 
 
-class ProductivitySettings(StockAnalysis):
+class ProductivitySettings(PooledAnalysis):
     """Ricker curves whose parameters change through time, stock by stock."""
 
     models: Names[Model] = Field(
@@ -24,7 +24,7 @@ class ProductivitySettings(StockAnalysis):
         1999,
         ge=99,
         le=100_000,
-        description="Draws from the null distribution in each stock's test of change.",
+        description="Draws from the null distribution in each stock's tests of change.",
     )
     forecast_years: int = Field(
         15,

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Row, Tables
+from yearclass.analyses.pools import with_made_years
 from yearclass.analyses.productivity.settings import ProductivitySettings
 from yearclass.analyses.productivity.tables import METHOD_NAMES
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
 from yearclass.models.curves.forms import Curve
+from yearclass.models.productivity.beyond_noise import NoiseSpectrum
 from yearclass.models.productivity.change import LevelSpectrum
 from yearclass.models.productivity.fit import ProductivityFit, fit_calendar
 from yearclass.models.productivity.residuals import check_residuals
@@ -20,8 +22,11 @@ from yearclass.models.productivity.series import Calendar, on_calendar
 from yearclass.models.reference_points import reference_points
 from yearclass.numerics.intervals import critical_value
 from yearclass.numerics.streams import stream
+from yearclass.pooling.chance import MOST_FALSE_ALARMS, year_signs
+from yearclass.tables.schema import ALL_YEARS
 
 ALWAYS = ("constant", "level_a")
+MOST_HISTORIES = 999  # for the test of the share of stocks that changed
 STATE_COLUMNS = (
     "log_alpha",
     "log_alpha_se",
@@ -33,14 +38,21 @@ STATE_COLUMNS = (
 
 
 def fit_stocks(database: Database, settings: ProductivitySettings, seed: int) -> Tables:
-    outcome = Outcome("productivity")
+    """The stocks' tables, with an unpublished one for the pool: `false_alarms`, of arrays."""
+    outcome, longer = Outcome("productivity"), with_made_years(database)
     for stock in outcome.usable(database, settings.stocks):
         with outcome.attempt(stock.id):
-            _analyse(outcome, stock, settings, seed)
+            _analyse(outcome, stock, longer.get(stock.id), settings, seed)
     return outcome.tables()
 
 
-def _analyse(outcome: Outcome, stock: StockData, settings: ProductivitySettings, seed: int) -> None:
+def _analyse(
+    outcome: Outcome,
+    stock: StockData,
+    all_years: StockData | None,
+    settings: ProductivitySettings,
+    seed: int,
+) -> None:
     pairs = stock.pairs(settings.min_pairs)
     calendar = on_calendar(pairs.years, pairs.spawners, pairs.recruits)
     names = {"stock": stock.id, "n": len(pairs.years)}
@@ -59,18 +71,28 @@ def _analyse(outcome: Outcome, stock: StockData, settings: ProductivitySettings,
     anomaly, random = spectrum.anomaly(), stream(seed, "productivity", stock.id)
     scaled = spectrum.anomaly(scaled=True)
     ratio = max(2 * (level.loglik - fits["constant"].loglik), 0)
+    noise = NoiseSpectrum(calendar)
+    test = noise.test(settings.null_replicates, stream(seed, "productivity", stock.id, "noise"))
+    histories = min(settings.null_replicates, MOST_HISTORIES)
+    alarms = noise.false_alarms(year_signs(seed, pairs.years, histories), MOST_FALSE_ALARMS)
+    outcome.add("false_alarms", {"stock": stock.id, "alarms": alarms})
     change = {
         "last_year": calendar.years[-1],
         "likelihood_ratio": ratio,
         "p_change": spectrum.change_p(settings.null_replicates, random),
+        "ratio_beyond_noise": test.likelihood_ratio,
+        "p_beyond_noise": test.p,
+        "noise_phi": noise.phi,
+        "power": test.power,
         "anomaly": anomaly.estimate,
         "anomaly_se": anomaly.se,
         "scaled_anomaly": scaled.estimate,
         "scaled_anomaly_se": scaled.se,
         "p_below": anomaly.p_negative,
     }
-    outcome.add("productivity_changes", {**names, **change})
-    outcome.add("productivity_trends", {**names, **_trend(spectrum, calendar)})
+    change_twins, trend_twins = _twins(all_years, settings, seed) if all_years else ({}, {})
+    outcome.add("productivity_changes", {**names, **change, **change_twins})
+    outcome.add("productivity_trends", {**names, **_trend(spectrum, calendar), **trend_twins})
     depensation = _depensation(spectrum, calendar, level)
     outcome.add("productivity_depensation", {"stock": stock.id, **depensation})
     moved = level.log_alpha - level.log_alpha.mean()
@@ -80,6 +102,23 @@ def _analyse(outcome: Outcome, stock: StockData, settings: ProductivitySettings,
     )
     if settings.forecast_years:
         _forecast(outcome, stock.id, calendar, settings)
+
+
+def _twins(stock: StockData, settings: ProductivitySettings, seed: int) -> tuple[Row, Row]:
+    """What is pooled of the changes and of the trends, with the model-made year classes kept."""
+    pairs = stock.pairs()
+    calendar = on_calendar(pairs.years, pairs.spawners, pairs.recruits)
+    spectrum, random = LevelSpectrum(calendar), stream(seed, "productivity", stock.id, ALL_YEARS)
+    scaled, trend = spectrum.anomaly(scaled=True), _trend(spectrum, calendar)
+    change = {
+        "p_beyond_noise": NoiseSpectrum(calendar).test(settings.null_replicates, random).p,
+        "scaled_anomaly": scaled.estimate,
+        "scaled_anomaly_se": scaled.se,
+    }
+    return (
+        {name + ALL_YEARS: value for name, value in change.items()},
+        {name + ALL_YEARS: trend.get(name) for name in ("trend", "trend_se")},
+    )
 
 
 def _failed(declined: Declined) -> Row:

@@ -1,6 +1,16 @@
 """Tables of the `productivity` analysis."""
 
-from yearclass.tables.schema import FLAGS, STATUS, STOCK, Response, Schema, integer, number, text
+from yearclass.tables.schema import (
+    FLAGS,
+    STATUS,
+    STOCK,
+    Response,
+    Schema,
+    all_years,
+    integer,
+    number,
+    text,
+)
 
 MODELS = ("constant", "level_a", "level_b", "level_ab", "trend_a", "ar1_a", "ma1_a", "arma_a")
 METHOD_NAMES = {
@@ -88,12 +98,19 @@ CHANGES = Schema(
         N,
         integer("last_year", "The last year class: this stock's `now`."),
         number("likelihood_ratio", "Twice the log likelihood that `level_a` gains on `constant`."),
-        number("p_change", "Its p-value, from the exact null distribution."),
+        number(
+            "p_change", "Its exact p-value, which autocorrelated noise is enough to make small."
+        ),
+        number("ratio_beyond_noise", "The same ratio, with AR(1) noise in both models."),
+        number("p_beyond_noise", "Its bootstrap p-value: the test of change that the report uses."),
+        number("noise_phi", "The noise's correlation a year apart, if productivity is constant."),
+        number("power", "The chance of that test finding a halving midway through these years."),
         number("anomaly", "ln alpha in the last year, less its mean over all years."),
         number("anomaly_se", "Its posterior standard deviation."),
         number("scaled_anomaly", "The anomaly over the deviation that its random walk gives it."),
         number("scaled_anomaly_se", "Its posterior standard deviation. Near 1, data say nothing."),
         number("p_below", "Probability that the anomaly is negative."),
+        *all_years("p_beyond_noise", "scaled_anomaly", "scaled_anomaly_se"),
     ),
     key=("stock",),
 )
@@ -106,6 +123,7 @@ TRENDS = Schema(
         N,
         number("trend", "Change in ln alpha per decade."),
         number("trend_se", "Its standard error, allowing for the random walk and for beta."),
+        *all_years("trend", "trend_se"),
         STATUS,
         FLAGS,
     ),
@@ -187,16 +205,24 @@ POOLED = Schema(
     (
         text(
             "quantity",
+            "`share_changed`: the share of stocks whose `p_beyond_noise` is at most 0.05. "
             "`share_below`: the share of stocks below their long-term productivity. `trend`: the "
             "mean change in ln alpha per decade. `rmse_vs_constant` and `rmse_vs_recent_mean`: "
-            "the mean of ln(RMSE of `level_a` / RMSE of that method).",
+            "the mean of ln(RMSE of `level_a` / RMSE of that method). Those three take stocks as "
+            "independent; with `_clustered` after the name, they allow for species and `cluster`.",
         ),
         integer("k", "Stocks pooled."),
         number("estimate", "The estimate."),
         number("se", "Its standard error."),
         number("ci_low", "Its lower 95% limit."),
         number("ci_high", "Its upper 95% limit."),
-        number("p", "Two-sided p-value against zero. The share has none."),
+        number(
+            "p",
+            "Two-sided p-value against zero. For `share_changed`, a one-sided Monte Carlo p-value "
+            "against false alarms in 8% of stocks. `share_below` has none.",
+        ),
+        integer("replicates", "For `share_changed`, the simulated databases behind `p`."),
+        number("power", "For `share_changed`, the mean of the stocks' `power`."),
     ),
     key=("quantity",),
     estimate=("estimate", "se"),

@@ -6,21 +6,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass.analyses.variability.tables import CURVE_NAMES
-from yearclass.phrases import counted, p_value, with_interval
+from yearclass.analyses.variability.tables import CLUSTERED, CURVE_NAMES, SERIAL
+from yearclass.phrases import counted, p_value, with_figures, with_interval
 from yearclass.report.section import Display, Section, headed
-from yearclass.tables.findings import Finding
+from yearclass.tables.findings import LEVEL, Finding
 from yearclass.tables.results import Results
 
 Row = dict[Hashable, Any]
 
 METHOD = (
-    "Spawners S and recruits R were divided by their maxima in each stock. Schaefer, Ricker and "
-    "Beverton-Holt curves were fitted to ln(R/S), with log variance η₀ + η₁S, by maximum "
-    "likelihood (ML) and restricted maximum likelihood (REML), using a global search. Species with "
-    "enough stocks were fitted with random effects on log α, β and η₀; the others got "
-    "inverse-variance means. Stocks, and separately species, were pooled by random-effects "
-    "meta-analysis (Minto, Myers and Blanchard 2008, Nature 452: 344–347)."
+    "In each stock, spawners S were divided by their maximum, and ln R = a + c ln S − bS was "
+    "fitted by restricted maximum likelihood (REML), with AR(1) errors of log variance η₀ + η₁S. "
+    "η₁ was pooled over populations with random effects of species and stock, and Satterthwaite's "
+    "degrees of freedom. Its bias was found by running each fitted curve forward with constant "
+    "variance, with recruits becoming spawners. A change is claimed only if the 95% interval "
+    "excludes both zero and that bias."
+)
+THESIS_METHOD = (
+    " For comparison with Minto, Myers and Blanchard (2008, Nature 452: 344–347) and the thesis of "
+    "Minto (2011), curves were also fitted to ln(R/S) with independent errors, by maximum "
+    "likelihood (ML) and REML. For those, species with enough stocks were fitted with random "
+    "effects on log α, β and η₀, and the others got inverse-variance means."
 )
 METHOD_NAMES = {
     "stocks_reml": "Stocks",
@@ -36,8 +42,6 @@ NULL_COLUMNS = {
     "null_mean": "Null mean",
     "null_low": "Null 2.5%",
     "null_high": "Null 97.5%",
-    "p": "p",
-    "rejection_rate": "Single-stock false positives",
 }
 INFLUENCE_COLUMNS = {
     "stock": "Stock",
@@ -46,121 +50,116 @@ INFLUENCE_COLUMNS = {
     "eta1_shrunken": "Shrunken η₁",
     "estimate_without": "Pool without it",
 }
-FEW_STOCKS = 10
+IS_SERIAL = f"estimator == '{SERIAL['estimator']}'"
 
 
 def find(results: Results) -> Iterator[Finding]:
-    ricker, null = _pools(results)
-    if ("ml", "stocks_reml") not in ricker:
-        fits = results.table("variability_fits").query("status == 'ok'")
-        fitted = counted(fits["stock"].nunique(), "stock")
-        yield Finding("eta1", f"Nothing was pooled: {fitted} could be fitted.", k=0)
+    pool = _headline(results)
+    if pool is None:
+        fitted = len(results.table("variability_fits").query(f"{IS_SERIAL} and status == 'ok'"))
+        sentence = (
+            f"Survival variability was not pooled: {counted(fitted, 'stock')} could be fitted."
+        )
+        yield Finding("eta1", sentence, k=fitted)
         return
-    pool = ricker.get(("reml", "stocks_reml"), ricker["ml", "stocks_reml"])
-    sentence = next(_sentences(ricker, null))
-    numbers = {name: pool[name] for name in ("k", "estimate", "ci_low", "ci_high", "p")}
-    yield Finding("eta1", sentence, **numbers, supported=sentence.startswith("Survival is more"))
-
-
-def _overall(results: Results) -> pd.DataFrame:
-    return results.table("variability_pooled").query("status == 'ok' and basis.isna()")
-
-
-def _pools(results: Results) -> tuple[dict[tuple[str, str], Row], dict[str, Row]]:
-    ricker = {(row["estimator"], row["method"]): row for row in _ricker_rows(_overall(results))}
-    null = {row["estimator"]: row for row in _ricker_rows(results.table("variability_null"))}
-    return ricker, null
+    stocks = counted(int(pool["k"]), "stock")
+    stocks += f" of {pool['species']:,.0f} species" if pool["species"] else ""
+    eta1 = with_interval(pool["estimate"], pool["ci_low"], pool["ci_high"])
+    numbers = (
+        f"over {stocks}, the mean change in the log variance of ln(R/S), from no spawners to a "
+        f"stock's most, is η₁ = {eta1}"
+    )
+    supported = None
+    if np.isnan(pool["null"]):
+        sentence = f"Survival variability was not tested, as no null was simulated: {numbers}."
+    else:
+        supported = bool(pool["p_null"] <= LEVEL)
+        when = "few" if pool["estimate"] < 0 else "many"
+        verdict = (
+            f"Survival is more variable when spawners are {when}"
+            if supported
+            else "There is no clear change in survival variability with spawners"
+        )
+        sentence = (
+            f"{verdict}: {numbers}, where constant variance would give "
+            f"{pool['null']:.2f} ({p_value(pool['p_null'])})."
+        )
+    quoted = {name: pool[name] for name in ("estimate", "ci_low", "ci_high", "null")}
+    yield Finding(
+        "eta1", sentence, k=int(pool["k"]), **quoted, p=pool["p_null"], supported=supported
+    )
 
 
 def describe(results: Results) -> Section:
     fits, null = results.table("variability_fits"), results.table("variability_null")
-    overall, (ricker, nulls) = _overall(results), _pools(results)
-    if ("ml", "stocks_reml") not in ricker:
-        return Section(METHOD)
+    overall = results.table("variability_pooled").query("status == 'ok' and basis.isna()")
+    thesis, pool = overall.query(f"not {IS_SERIAL}"), _headline(results)
+    method = METHOD + THESIS_METHOD * (len(thesis) > 0)
+    if pool is None:
+        return Section(method)
 
-    displays = [Display("Pooled η₁ by every method, with 95% intervals.", _methods(overall))]
-    if len(null):
-        shown = headed(_readable(null), NULL_COLUMNS)
-        displays.append(Display("The pool of stocks against its constant-variance null.", shown))
-    influential = _influential(results, ricker["ml", "stocks_reml"]["estimate"])
-    if len(influential):
-        displays.append(Display("The stocks that move the Ricker ML pool most.", influential))
-    _, *details = _sentences(ricker, nulls)
-    return Section(METHOD, list(_caveats(fits, null)), displays, details)
-
-
-def _ricker_rows(table: pd.DataFrame) -> list[Row]:
-    return table.query("model == 'ricker'").to_dict("records")
-
-
-def _sentences(ricker: dict[tuple[str, str], Row], null: dict[str, Row]) -> Iterator[str]:
-    def quoted(estimator: str, method: str) -> str:
-        pool = ricker[estimator, method]
-        return with_interval(pool["estimate"], pool["ci_low"], pool["ci_high"])
-
-    stocks = ricker["ml", "stocks_reml"]
-    numbers = f"over {counted(int(stocks['k']), 'stock')}, Ricker η₁ is "
-    numbers += f"{quoted('ml', 'stocks_reml')} by ML"
-    if ("reml", "stocks_reml") not in ricker:
-        yield f"Pooled {numbers}."
-    else:
-        # ML is biased downwards, so the verdict rests on REML, with the more cautious interval.
-        reml = ricker["reml", "stocks_reml_knapp_hartung"]
-        verdict = _verdict(reml, bias=null["reml"]["null_mean"] if "reml" in null else 0.0)
-        yield f"{verdict}: {numbers} and {quoted('reml', 'stocks_reml')} by REML."
-        plain = ricker["reml", "stocks_reml"]
-        ratios = [np.exp(-plain[name] / 2) for name in ("estimate", "ci_high", "ci_low")]
-        yield (
-            f"By REML, the standard deviation of ln(R/S) near zero spawners is "
-            f"{with_interval(*ratios)} times that at the most spawners observed."
+    displays = []
+    if len(influential := _influential(results, overall)):
+        caption = "The stocks that most move η₁, in a pool that does not allow for species."
+        displays.append(Display(caption, influential))
+    if len(thesis):
+        caption = (
+            "The thesis's estimators, with 95% intervals. They take years as independent and the "
+            "curve as known, so they describe the data and are not tests."
         )
-    if "ml" in null:
-        row = null["ml"]
-        yield (
-            f"With constant variance, the ML estimate would average {row['null_mean']:.2f}, and "
-            f"fall between {row['null_low']:.2f} and {row['null_high']:.2f} in 95% of "
-            f"{counted(int(row['replicates']), 'simulation')}. Against those, the observed "
-            f"{row['estimate']:.2f} has {p_value(row['p'])}."
+        displays.append(Display(caption, _methods(thesis)))
+    if len(null := null.query(f"not {IS_SERIAL}")):
+        caption = (
+            "Those estimators' pools of stocks, and what they would be with constant variance, "
+            "independent errors and fixed spawners."
         )
-    if ("ml", "species_mixed_then_reml") in ricker:
-        species = int(ricker["ml", "species_mixed_then_reml"]["k"])
-        yield f"Over {species:,} species, η₁ is {quoted('ml', 'species_mixed_then_reml')} by ML."
-    yield (
-        f"A new stock's η₁ is predicted to lie between {stocks['pi_low']:.2f} and "
-        f"{stocks['pi_high']:.2f} (ML, 95%; I² = {stocks['i2']:.0f}%)."
-    )
+        displays.append(Display(caption, headed(_readable(null), NULL_COLUMNS)))
+    caveats = list(_caveats(fits.query(IS_SERIAL), pool))
+    return Section(method, caveats, displays, [*_size(pool), *_as_in_the_thesis(thesis)])
 
 
-def _verdict(pool: Row, bias: float) -> str:
-    """Even REML is slightly biased, which over thousands of stocks would look like a finding."""
-    if pool["ci_high"] < min(bias, 0):
-        return "Survival is more variable when spawners are few"
-    if pool["ci_low"] > max(bias, 0):
-        return "Survival is more variable when spawners are many"
-    return "There is no clear change in survival variability with spawners"
+def _headline(results: Results) -> Row | None:
+    pooled = results.table("variability_pooled")
+    return next(iter(pooled[pooled["method"] == CLUSTERED].to_dict("records")), None)
 
 
-def _caveats(fits: pd.DataFrame, null: pd.DataFrame) -> Iterator[str]:
-    yield (
-        "Pooled ML estimates of η₁ are biased, usually downwards, and REML ones less so"
-        + (": judge each against its simulated null." if len(null) else ".")
-    )
-    yield (
-        "η₁ assumes independent years and stocks, and spawners known without error. "
-        "Autocorrelation or repeated assessments of one population make its intervals too narrow, "
-        "and poorer estimates at low abundance would also make it negative."
-    )
-    if fits["stock"].nunique() < FEW_STOCKS:
-        yield "With so few stocks the variance between them is poorly known: use Knapp-Hartung."
-    failed = fits.query("status == 'failed'")
-    if len(failed):
+def _size(pool: Row) -> Iterator[str]:
+    if not np.isnan(pool["null"]):
+        with np.errstate(over="ignore"):
+            ratios = np.exp(
+                [(pool["null"] - pool[it]) / 2 for it in ("estimate", "ci_high", "ci_low")]
+            )
         yield (
-            f"{counted(len(failed), 'fit')} of {counted(failed['stock'].nunique(), 'stock')} had "
-            "no proper optimum, and stayed out of the pooled η₁."
+            f"With the bias of {pool['null']:.2f} taken off, the standard deviation of ln(R/S) "
+            f"near zero spawners is {with_figures(*ratios)} times that at a stock's most."
         )
-    unnamed = fits.loc[fits["species"].isna(), "stock"].nunique()
-    if unnamed:
-        yield f"The species estimates of η₁ leave out {counted(unnamed, 'stock')} with no species."
+
+
+def _as_in_the_thesis(thesis: pd.DataFrame) -> Iterator[str]:
+    ricker = thesis.query("model == 'ricker' and estimator == 'ml'").set_index("method")
+    units = {"stocks_reml": "stocks", "species_mixed_then_reml": "species"}
+    parts = [
+        f"{ricker['estimate'][method]:.2f} over {ricker['k'][method]:,.0f} {unit}"
+        for method, unit in units.items()
+        if method in ricker.index
+    ]
+    if parts:
+        yield (
+            f"By the thesis's method, a Ricker curve fitted by maximum likelihood, η₁ is "
+            f"{' and '.join(parts)}. That method tends to give a negative value even where "
+            "variance is constant."
+        )
+
+
+def _caveats(fits: pd.DataFrame, pool: Row) -> Iterator[str]:
+    yield (
+        "η₁ is a mean over stocks whose spawners have ranged widely, and it measures the variance "
+        "of estimated survival: poorer estimates at low abundance would also make it negative."
+    )
+    if failed := int((fits["status"] == "failed").sum()):
+        yield f"For {counted(failed, 'stock')} η₁ had no proper optimum, and was not pooled."
+    if unnamed := int(fits["species"].isna().sum()):
+        yield f"The pool takes {counted(unnamed, 'stock')} with no species to be unlike any other."
 
 
 def _methods(overall: pd.DataFrame) -> pd.DataFrame:
@@ -171,14 +170,19 @@ def _methods(overall: pd.DataFrame) -> pd.DataFrame:
     methods = pd.Categorical(overall["method"].map(METHOD_NAMES), list(METHOD_NAMES.values()))
     table = _readable(overall).assign(cell=cells, method=methods)
     table = table.pivot(index=["estimator", "method"], columns="model", values="cell")
-    table = table.reindex(columns=list(CURVE_NAMES.values())).sort_index().fillna("")
+    table = (
+        table.reindex(columns=[it for it in CURVE_NAMES.values() if it in table])
+        .sort_index()
+        .fillna("")
+    )
     table = table.rename_axis(index=["Estimator", "Pooled over"], columns=None).reset_index()
     return table.astype(str)
 
 
-def _influential(results: Results, pooled: float) -> pd.DataFrame:
+def _influential(results: Results, overall: pd.DataFrame) -> pd.DataFrame:
+    pooled = overall.query(f"{IS_SERIAL} and method == 'stocks_reml'")["estimate"].item()
     stocks = results.table("variability_stocks").merge(results.table("variability_fits"))
-    stocks = stocks.query("model == 'ricker' and estimator == 'ml' and estimate_without.notna()")
+    stocks = stocks.query(f"{IS_SERIAL} and estimate_without.notna()")
     most = (stocks["estimate_without"] - pooled).abs().nlargest(5).index
     return headed(stocks.loc[most], INFLUENCE_COLUMNS)
 

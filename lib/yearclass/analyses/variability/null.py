@@ -4,19 +4,31 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome
+from yearclass.arrays import Floats
 from yearclass.numerics.intervals import critical_value
 from yearclass.pooling.random_effects import pool_random_effects
 
 
-def pool_null(
-    outcome: Outcome, key: dict[str, str], fits: pd.DataFrame, null_fits: pd.DataFrame
-) -> None:
-    """Pool each replicate of the stocks in `fits`, exactly as the data were pooled."""
+def replicates_of(
+    null_fits: pd.DataFrame, key: dict[str, str], stocks: pd.Series
+) -> tuple[Floats, Floats] | None:
+    """eta1 and its SE, with a row a replicate and a column a stock. None if none were simulated."""
     wanted = (null_fits["model"] == key["model"]) & (null_fits["estimator"] == key["estimator"])
     if not wanted.any():
-        return
-    simulated = null_fits[wanted].set_index("stock").loc[fits["stock"]]
+        return None
+    simulated = null_fits[wanted].set_index("stock").loc[stocks]
     eta1, se = (np.column_stack(simulated[name].tolist()) for name in ("eta1", "eta1_se"))
+    return eta1, se
+
+
+def pool_null(
+    outcome: Outcome, key: dict[str, str], fits: pd.DataFrame, null_fits: pd.DataFrame
+) -> float:
+    """Pool each replicate of the stocks in `fits` as the data were. Gives their mean, or NaN."""
+    simulated = replicates_of(null_fits, key, fits["stock"])
+    if simulated is None:
+        return np.nan
+    eta1, se = simulated
     proper = np.isfinite(se)
     pools = {
         replicate + 1: pool_random_effects(eta1[replicate, kept], se[replicate, kept])
@@ -27,7 +39,7 @@ def pool_null(
         outcome.exclude(
             None, "too_few_replicates", "no null for {model}, {estimator}".format(**key)
         )
-        return
+        return np.nan
     outcome.add(
         "variability_null_replicates",
         (
@@ -53,3 +65,4 @@ def pool_null(
         "rejection_rate": np.mean(np.abs(eta1[proper]) > critical_value() * se[proper]),
     }
     outcome.add("variability_null", {**key, **summary})
+    return float(null.mean())

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Parts, Row, Tables
-from yearclass.analyses.variability.null import pool_null
+from yearclass.analyses.pools import Numbers, Pools
+from yearclass.analyses.variability.null import pool_null, replicates_of
 from yearclass.analyses.variability.settings import VariabilitySettings
-from yearclass.analyses.variability.tables import POOLED
+from yearclass.analyses.variability.tables import CLUSTERED, POOLED, SERIAL
 from yearclass.database import Database
 from yearclass.errors import Declined
-from yearclass.models.variability.series import ESTIMATORS, GAMMA, ScaledSeries
+from yearclass.models.variability.series import ESTIMATORS, ScaledSeries
 from yearclass.pooling.influence import leave_one_out
 from yearclass.pooling.random_effects import (
     Estimate,
@@ -38,15 +39,19 @@ def pool_stocks(
     if "scaled_series" not in parts:
         outcome.exclude(None, "no_stocks", "no stock could be fitted, so nothing is pooled")
         return outcome.tables()
-    # Sums run in one order, however the stocks were dealt into batches.
-    fits = parts["variability_fits"].query("status == 'ok'").sort_values("stock")
+    pools = Pools(outcome, database.stocks, settings)
+    # In order of id, so that sums do not depend on how the stocks were dealt into batches.
+    entries = parts["variability_fits"].query("status == 'ok'")
+    fits = pools.counted(entries)
+    null_fits = parts.get("null_fits", pd.DataFrame(columns=["model", "estimator"]))
+    _pool_serial(outcome, pools, _serial(fits), _serial(entries), null_fits)
     series = {
         row["stock"]: ScaledSeries(row["spawners"], row["survival"])
         for row in parts["scaled_series"].to_dict("records")
     }
 
     mixed: dict[str, dict[str, Row]] = {}
-    for model, estimator in product(GAMMA, ESTIMATORS):
+    for model, estimator in product(dict.fromkeys(settings.models), ESTIMATORS):
         key = {"model": model, "estimator": estimator}
         rows = fits[(fits["model"] == model) & (fits["estimator"] == estimator)]
         if estimator == "ml":
@@ -55,9 +60,50 @@ def pool_stocks(
         outcome.add("variability_pooled", (key | row for row in _pool(rows, mixed[model])))
         if len(rows) >= 2:
             outcome.add("variability_stocks", _places_in_pool(rows))
-            if "null_fits" in parts:
-                pool_null(outcome, key, rows, parts["null_fits"])
+            pool_null(outcome, key, rows, null_fits)
     return outcome.tables()
+
+
+def _serial(fits: pd.DataFrame) -> pd.DataFrame:
+    return fits[fits["estimator"] == SERIAL["estimator"]]
+
+
+def _pool_serial(
+    outcome: Outcome,
+    pools: Pools,
+    fits: pd.DataFrame,
+    entries: pd.DataFrame,
+    null_fits: pd.DataFrame,
+) -> None:
+    """The finding's pool, and how it moves. `fits` are the `entries` that count."""
+
+    def varied(rows: pd.DataFrame) -> Numbers:
+        null = np.nan
+        if simulated := replicates_of(null_fits, SERIAL, rows["stock"]):
+            # One pool of all the replicates is far quicker than a pool of each, and as good a mean.
+            proper = np.isfinite(simulated[1])
+            null = pool_random_effects(*(it[proper] for it in simulated)).estimate
+        pooled = _against_null(pools.mean(rows, "eta1", "eta1_se"), null)
+        return pooled | {"p": pooled["p_null"]}
+
+    plain = _overall("stocks_reml", pool_random_effects, *fits[["eta1", "eta1_se"]].to_numpy().T)
+    outcome.add("variability_pooled", SERIAL | plain)
+    if len(fits) < 2:
+        return
+    outcome.add("variability_stocks", _places_in_pool(fits))
+    null = pool_null(outcome, SERIAL, fits, null_fits)
+    pooled = _against_null(pools.mean(fits, "eta1", "eta1_se"), null)
+    row = {"method": CLUSTERED, "group": "overall", "status": "ok", "flags": ""}
+    row |= {name: value for name, value in pooled.items() if name in POOLED_COLUMNS}
+    outcome.add("variability_pooled", SERIAL | row)
+    pools.vary("eta1", entries, varied)
+
+
+def _against_null(pooled: Numbers, null: float) -> dict[str, Any]:
+    """The bias is somewhere from the null's to none, since error in spawners can cancel it."""
+    nearest = np.clip(pooled["estimate"], np.minimum(null, 0), np.maximum(null, 0))
+    p = wald(pooled["estimate"] - nearest, pooled["se"], pooled["df"]).p
+    return {**pooled, "null": null, "p_null": p}
 
 
 def _fit_each_species(

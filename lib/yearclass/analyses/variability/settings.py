@@ -1,13 +1,15 @@
 """Settings of the `variability` analysis."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field
 
-from yearclass.config.base import Names, StockAnalysis
+from yearclass.config.base import Names, PooledAnalysis
+
+Curve = Literal["ricker", "beverton_holt", "schaefer"]
 
 
-class VariabilitySettings(StockAnalysis):
+class VariabilitySettings(PooledAnalysis):
     """How the variance of survival changes with spawner abundance."""
 
     min_pairs: int = Field(
@@ -15,6 +17,11 @@ class VariabilitySettings(StockAnalysis):
     )
     min_spawner_ratio: float = Field(
         5.0, ge=1, description="Smallest ratio of a stock's highest spawners to its lowest."
+    )
+    models: Names[Curve] = Field(
+        list(get_args(Curve)),
+        description="The thesis's curves, fitted with independent errors. "
+        "The finding rests on none of them, and `[]` saves most of the time.",
     )
     min_mixed_stocks: int = Field(
         5,
@@ -26,10 +33,11 @@ class VariabilitySettings(StockAnalysis):
         200,
         ge=0,
         le=10_000,
-        description="Constant-variance simulations of every stock. 0 turns the null off.",
+        description="Constant-variance simulations of every stock. "
+        "0 turns the null off, and the finding is then an estimate with no test.",
     )
-    null_models: Names[Literal["ricker", "beverton_holt", "schaefer"]] = Field(
+    null_models: Names[Curve] = Field(
         ["ricker"],
-        description="Curves whose null is simulated. "
+        description="Those of `models` whose null is simulated too. "
         "`beverton_holt` and `schaefer` each cost far more than `ricker`.",
     )

@@ -1,11 +1,28 @@
 """The tables of the `variability` analysis."""
 
-from yearclass.tables.schema import FLAGS, STATUS, STOCK, Response, Schema, integer, number, text
+from yearclass.tables.schema import (
+    FLAGS,
+    STATUS,
+    STOCK,
+    Response,
+    Schema,
+    all_years,
+    integer,
+    number,
+    text,
+)
 
 CURVE_NAMES = {"schaefer": "Schaefer", "ricker": "Ricker", "beverton_holt": "Beverton-Holt"}
+# The fit and the pool that the finding rests on.
+SERIAL = {"model": "ricker", "estimator": "reml_ar1"}
+CLUSTERED = "stocks_clustered"
 
 MODEL = text("model", "`ricker`, `beverton_holt` or `schaefer`.")
-ESTIMATOR = text("estimator", "`ml` or `reml`: how each stock was fitted.")
+ESTIMATOR = text(
+    "estimator",
+    "How each stock was fitted: `ml` or `reml`, with independent errors; or `reml_ar1`, with AR(1) "
+    "errors and a term in ln S added to `ricker`. The finding rests on `reml_ar1`.",
+)
 SPECIES = text("species", "Scientific name.")
 PARAMETERS = (
     number("log_alpha", "ln(R/S) as S tends to 0, with R and S as fractions of their maxima."),
@@ -17,7 +34,8 @@ PARAMETERS = (
 
 FITS = Schema(
     "variability_fits",
-    "One row per stock, curve and estimator. Only rows with status `ok` are pooled.",
+    "One row per stock, curve and estimator. Only rows with status `ok` are pooled. "
+    "`reml_ar1` rows have no `log_alpha`, `beta`, `eta0` or `loglik`.",
     (
         STOCK,
         SPECIES,
@@ -26,6 +44,8 @@ FITS = Schema(
         integer("n", "Year classes used."),
         *PARAMETERS,
         number("loglik", "Log likelihood of ln(R/S). For `reml`, Harville's restricted one."),
+        number("phi", "For `reml_ar1`, the correlation of errors a year apart."),
+        *all_years("eta1", "eta1_se"),
         STATUS,
         FLAGS,
     ),
@@ -59,17 +79,25 @@ POOLED = Schema(
         text(
             "method",
             "`stocks_reml`, `stocks_reml_knapp_hartung`, `stocks_within_species_reml`, "
-            "`species_weighted_then_reml` or `species_mixed_then_reml`.",
+            "`species_weighted_then_reml`, `species_mixed_then_reml` or, for the finding, "
+            "`stocks_clustered`.",
         ),
         text("group", "`overall` or a species."),
         text("basis", "For a species, `mixed` or `weighted`: how its stocks were combined."),
         integer("k", "Stocks pooled; species, in the overall row of a `species_` method."),
+        integer("species", "For `stocks_clustered`, the species among those stocks."),
         number("estimate", "Pooled eta1."),
         number("se", "Its standard error."),
         number("ci_low", "Lower end of its 95% interval."),
         number("ci_high", "Upper end of its 95% interval."),
         number("p", "Two-sided p-value against 0. It ignores the bias in `variability_null`."),
-        number("tau2", "Variance of eta1 between stocks; between species where they enter."),
+        number("null", "For `stocks_clustered`, the estimate that constant variance would give."),
+        number("p_null", "Two-sided p-value against the nearest value from `null` to 0."),
+        number(
+            "tau2",
+            "Variance of eta1 between stocks; between species where they enter; "
+            "the sum of all such variances for `stocks_clustered`.",
+        ),
         number("tau2_stock", "Variance of eta1 between stocks of one species."),
         number("i2", "Share of the estimates' variance that is not sampling error, percent."),
         number("q", "Cochran's test statistic for heterogeneity."),
@@ -141,6 +169,6 @@ RESPONSES = (
         "variability_fits",
         "eta1",
         "eta1_se",
-        where={"model": "ricker", "estimator": "ml", "status": "ok"},
+        where=SERIAL | {"status": "ok"},
     ),
 )

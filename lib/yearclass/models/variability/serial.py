@@ -49,12 +49,14 @@ def fit_serial(years: Integers, spawners: Floats, recruits: Floats) -> SerialFit
 
 
 def simulate_serial_null(
-    years: Integers, spawners: Floats, recruits: Floats, phi: float, shocks: Floats
+    years: Integers,
+    spawners: Floats,
+    recruits: Floats,
+    phi: float,
+    replicates: int,
+    rng: np.random.Generator,
 ) -> tuple[Floats, Floats]:
-    """eta1 and its SE in histories with constant variance, in which recruits become spawners.
-
-    `shocks` are standard normal, with a row a history and a column for every calendar year.
-    """
+    """eta1 and its SE in histories with constant variance, in which recruits become spawners."""
     relative, log_recruits = spawners / spawners.max(), np.log(recruits / recruits.max())
     design = np.column_stack([np.ones(len(years)), np.log(relative), relative, log_recruits])
     kept = np.append(0, phi ** np.diff(years))[:, None]
@@ -62,9 +64,10 @@ def simulate_serial_null(
     curve = np.linalg.lstsq(white[:, :3], white[:, 3])[0]
     sigma = np.linalg.norm(white[:, 3] - white[:, :3] @ curve) / math.sqrt(len(years) - 3)
 
+    shocks = rng.standard_normal((replicates, years[-1] - years[0] + 1))
     feedback = Feedback(years, relative, log_recruits)
-    simulated = np.tile(feedback.recruits, (len(shocks), 1))
-    histories, noise = np.empty((2, len(shocks), len(years))), sigma * shocks[:, 0]
+    simulated = np.tile(feedback.recruits, (replicates, 1))
+    histories, noise = np.empty((2, replicates, len(years))), sigma * shocks[:, 0]
     row = 0
     for elapsed in range(years[-1] - years[0] + 1):
         if elapsed:

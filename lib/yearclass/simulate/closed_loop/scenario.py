@@ -1,10 +1,11 @@
 """What is true in a simulated ocean."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
+Truth = Literal["ricker", "beverton_holt"]
 YEARS = np.arange(1881, 2021)  # the first decades only let each stock forget how it started
 
 
@@ -17,7 +18,7 @@ class Scenario:
     e is AR(1), with variance proportional to exp(eta1 S / max S). Sizes are on the log scale.
     """
 
-    truth: Literal["ricker", "beverton_holt"] = "ricker"
+    truth: Truth = "ricker"
     stocks: int = 300
     years: tuple[int, int] = (15, 45)  # the fewest and most year classes that data inform
     salmon_share: float = 0.45  # of stocks that spawn once and are caught as they return
@@ -60,7 +61,7 @@ class Scenario:
     fade_years: int = 4  # after those, deviations take this long to reach their full size
 
     def __post_init__(self) -> None:
-        if self.truth not in ("ricker", "beverton_holt"):
+        if self.truth not in get_args(Truth):
             raise ValueError(f"truth must be ricker or beverton_holt, not {self.truth}")
         if self.years[1] + self.made_years[1] > 110:
             raise ValueError("years and made_years can be 110 together, at most")
