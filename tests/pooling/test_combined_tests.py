@@ -15,3 +15,8 @@ def test_matches_scipy():
 
 def test_certainties_in_both_directions_cancel():
     assert combine_tests([0, 1], [30, 30]).z == pytest.approx(0, abs=1e-3)
+
+
+def test_copies_of_one_series_are_worth_that_series_alone():
+    combined = combine_tests([0.03] * 4, [30] * 4, np.ones((4, 4)))
+    assert combined.p_one_sided == pytest.approx(0.03)

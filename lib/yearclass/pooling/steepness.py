@@ -25,6 +25,10 @@ GRID: Floats = np.linspace(-6, 9, 151)
 STEEPNESS: Floats = 0.2 + 0.8 * expit(GRID)
 LOG_ALPHA = np.log1p(5 * np.exp(GRID))
 BENDS = np.arange(0, 18, 0.1)  # ln(1 + beta x the most spawners)
+GENERATION = 5  # years; it matters only in series a few generations long
+# Error in spawners and shrunken last recruits shift every stock's z alike, so more stocks do not
+# average them away. This is the size of that shift in simulated assessments.
+SHARED_ERROR_SD = 0.35
 SD_RANGE = (STEP / 2, 5.0)
 # Mu is bounded if no more of its probability than this lies in the grid's last unit.
 MOST_AT_EDGE = 0.01
@@ -48,23 +52,35 @@ class Steepness:
 
 
 def profile_steepness(years: NDArray, spawners: Floats, recruits: Floats, phi: float) -> Floats:
-    """The log likelihood at each z, less its maximum, with beta and sigma at their best there.
+    """The adjusted log likelihood at each z, less its maximum, with beta and sigma at their best.
 
     Recruits are in spawner units, and errors are AR(1) with this phi.
     """
-    loss = np.log1p(np.expm1(BENDS)[:, None] * spawners / spawners.max())
-    rows = np.vstack([np.ones(len(years)), np.log(recruits / spawners) + loss])
+    n, crowding = len(years), np.expm1(BENDS)[:, None] * spawners / spawners.max()
+    rows = np.vstack([np.ones(n), np.log(recruits / spawners) + np.log1p(crowding)])
     ones, *_ = white = whiten(rows, np.diff(years), phi)[0]
     level = white[1:] @ ones / (ones @ ones)
     scatter = np.sum((white[1:] - level[:, None] * ones) ** 2, axis=1)
     squares = scatter + ones @ ones * (LOG_ALPHA[:, None] - level) ** 2
+    squares *= np.exp(-2 / (n - 1) * feedback_adjustment((1 / (1 + crowding)).mean(axis=1), n))
     # The least of a parabola through the best bend and its neighbours.
     at = np.clip(squares.argmin(axis=1), 1, len(BENDS) - 2)[:, None]
     left, middle, right = np.take_along_axis(squares, at + np.array([-1, 0, 1]), axis=1).T
     inside = (middle < left) & (middle <= right)
     dip = (right - left) ** 2 / (8 * np.where(inside, left + right - 2 * middle, np.inf))
-    least = np.maximum(squares.min(axis=1) - dip, scatter.min() * 0.99)
-    return -len(years) / 2 * np.log(least / least.min())
+    least = np.maximum(squares.min(axis=1) - dip, squares.min() / 2)
+    return -(n - 1) / 2 * np.log(least / least.min())
+
+
+def feedback_adjustment(elasticity: Floats, years: int) -> Floats:
+    """What to add to a profile log likelihood, so that its score is unbiased though R becomes S.
+
+    `elasticity` is d ln R / d ln S. A shock to recruitment returns in the spawners of the jth
+    generation, scaled by elasticity^(j - 1), and is then confused with the stock's own level.
+    Without this, every series looks flatter than it is, and more stocks do not cure it.
+    """
+    j = np.arange(1, years // GENERATION + 1)
+    return elasticity[:, None] ** j @ ((1 - j * GENERATION / years) / j)
 
 
 def fit_steepness(
@@ -85,7 +101,8 @@ def fit_steepness(
     start = np.full(separable.sum(), 0.8)
     best = minimize(deviance, start, jac=True, method="L-BFGS-B", bounds=[SD_RANGE] * len(start))
     sd = sds(best.x)
-    typical = _Passes(likelihoods, parents, sd).posteriors
+    blur = _kernel(SHARED_ERROR_SD)[0]
+    typical = [it @ blur for it in _Passes(likelihoods, parents, sd).posteriors]
     spreads = np.sqrt(np.cumsum(sd**2))
     species, family, overall = (
         it @ _kernel(spread)[0] for it, spread in zip(typical, spreads, strict=True)

@@ -30,7 +30,8 @@ METHOD = (
     "the identity link, and the spline was tested against a line by analysis of deviance "
     "(Bjornstad et al. 1999, Ecology). The log-log test compares a free slope on ln(abundance) "
     "with a slope of 1. One-sided p-values are for compensation. Bootstrap p-values come from "
-    "series simulated without density dependence, and series are combined by Stouffer's method."
+    "series simulated without density dependence, and series are combined by Stouffer's method, "
+    "allowing for the correlation of their residuals."
 )
 
 
@@ -56,8 +57,6 @@ def describe(results: Results) -> Section:
             if count := flags["series"][flags["flag"] == flag].nunique():
                 where = f"{counted(count, 'series', 'series')} of " if len(combined) else ""
                 caveats.append(f"In {where}{study}, {warning}.")
-    if len(pooled):
-        caveats.append("A combined test overstates the evidence if its series share cohorts.")
     return Section(METHOD, caveats, _displays(tests, results.table("convexity_fits")))
 
 
@@ -79,11 +78,14 @@ def _single(row: pd.Series) -> Finding:
 
 
 def _pooled(row: pd.Series) -> Finding:
-    study, k, p = row["study"], int(row["k"]), row["p_one_sided"]
+    study, k, p = row["study"], int(row["k"]), row["p_shared_cohorts"]
     share = f"{row['k_compensatory']} of {k} series"
     if row["test"] == "loglog":
         sentence = f"In {study}, {share} have a log-log slope below 1. {LOGLOG}"
         return Finding("loglog", sentence, study, k)
+    if pd.isna(p):
+        sentence = f"In {study}, {share} bend down. With no years, they cannot be tested together."
+        return Finding("convexity", sentence, study, k)
     sentence = (
         f"In {study}, {VERDICTS[p < LEVEL]}: {share} bend down (combined one-sided {p_value(p)})."
     )

@@ -29,15 +29,16 @@ WARNING_LEVEL = 0.01
 
 def run_study(name: str, study: ConvexityStudy, seed: int) -> Tables:
     outcome = Outcome("convexity", name)
-    tests: dict[str, list[DensityTest]] = defaultdict(list)
+    tests: dict[str, dict[str | None, DensityTest]] = defaultdict(dict)
     with outcome.attempt():
         for cohorts in read_cohorts(study):
             with outcome.attempt(part=cohorts.series or ""):
                 for test, result in _run_series(outcome, cohorts, study, seed).items():
-                    tests[test].append(result)
+                    tests[test][cohorts.series] = result
     for test, results in tests.items():
         if len(results) > 1:
-            outcome.add("convexity_pooled", {"study": name, "test": test} | _pool(results))
+            points = outcome.tables()["convexity_cohorts"] if test == "convexity" else None
+            outcome.add("convexity_pooled", {"study": name, "test": test} | _pool(results, points))
     return outcome.tables()
 
 
@@ -88,14 +89,26 @@ def _run_series(
     return done
 
 
-def _pool(results: list[DensityTest]) -> dict[str, Any]:
+def _pool(results: dict[str | None, DensityTest], points: pd.DataFrame | None) -> dict[str, Any]:
     """Bootstrap p-values allow for the choice of df. Half a step keeps them inside (0, 1)."""
+    tests = results.values()
     p = [
         test.p_bootstrap - 0.5 / (test.replicates + 1) if test.replicates else test.p_one_sided
-        for test in results
+        for test in tests
     ]
-    counts = {"k": len(results), "k_compensatory": sum(test.compensatory for test in results)}
-    return counts | asdict(combine_tests(p, [test.n for test in results]))
+    n = [test.n for test in tests]
+    row = {"k": len(tests), "k_compensatory": sum(test.compensatory for test in tests)}
+    row |= asdict(combine_tests(p, n))
+    if points is None or points["year"].isna().any():
+        return row
+    residuals = points.pivot_table("pearson_residual", "year", "series")[list(results)]
+    return row | {"p_shared_cohorts": combine_tests(p, n, _likeness(residuals)).p_one_sided}
+
+
+def _likeness(residuals: pd.DataFrame) -> pd.DataFrame:
+    """As alike as two series' tests can be: their residuals' correlation, over all their years."""
+    scaled = (residuals / np.sqrt((residuals**2).sum())).fillna(0)
+    return (scaled.T @ scaled).clip(lower=0)
 
 
 def _data_flags(cohorts: Cohorts, study: ConvexityStudy) -> list[str]:

@@ -100,6 +100,7 @@ POOLED = Schema(
         number("z", "Stouffer's statistic. Positive means compensation."),
         number("p_one_sided", "Against compensatory density dependence."),
         number("p_two_sided", "Against density dependence in either direction."),
+        number("p_shared_cohorts", "`p_one_sided`, allowing for years that the series share."),
     ),
     key=("study", "test"),
 )

@@ -1,5 +1,6 @@
 """The `covariation` analysis: one study's stocks, fitted jointly under each structure."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from yearclass.analyses.covariation.settings import CovariationStudy
 from yearclass.analyses.outcomes import Outcome, Tables
+from yearclass.analyses.pools import drop_repeats
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
 from yearclass.models.productivity.series import Calendar, on_calendar
@@ -62,6 +64,9 @@ def _gather(
         with outcome.attempt(stock.id):
             pairs = stock.pairs(settings.min_pairs)
             found.append((stock, on_calendar(pairs.years, pairs.spawners, pairs.recruits)))
+    ids = pd.Series([stock.id for stock, _ in found], dtype="str")
+    # Two entries of one population would pass for two stocks that move as one.
+    found = list(compress(found, drop_repeats(outcome, database.stocks, ids, settings.stocks)))
     if len(found) > settings.max_stocks:
         detail = f"{len(found)} stocks. Narrow `stocks`, or raise `max_stocks`"
         raise Declined("too_many_stocks", detail)

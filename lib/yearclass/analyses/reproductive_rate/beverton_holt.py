@@ -5,11 +5,33 @@ import pandas as pd
 from scipy.special import expit
 
 from yearclass.arrays import Floats
+from yearclass.database import Pairs
 from yearclass.errors import Declined
-from yearclass.pooling.mixed_ricker import nest
-from yearclass.pooling.steepness import GRID, STEEPNESS, fit_steepness, quantiles
+from yearclass.pooling.mixed_ricker import fit_line, nest
+from yearclass.pooling.steepness import GRID, STEEPNESS, fit_steepness, profile_steepness, quantiles
 
 POINTS = {"": 0.5, "_low": 0.025, "_high": 0.975}
+
+
+def common_phi(rows: pd.DataFrame) -> float:
+    """One autocorrelation for all: a short series' own is too often low, and makes it too sure."""
+    lines = (
+        line if np.isfinite(phi) else fit_line(pairs.spawners, pairs.recruits, pairs.years)
+        for line, pairs, phi in zip(rows["line"], rows["pairs"], rows["phi"], strict=True)
+    )
+    return max(float(np.mean([line.phi for line in lines])), 0.0)
+
+
+def with_profiles(rows: pd.DataFrame, phi: float) -> pd.DataFrame:
+    def profile(pairs: Pairs) -> Floats:
+        return profile_steepness(pairs.years, pairs.spawners, pairs.recruits, phi)
+
+    return rows.assign(
+        **{
+            name.replace("pairs", "profile"): rows[name].map(profile, na_action="ignore")
+            for name in rows.filter(regex="^pairs")
+        }
+    )
 
 
 def steepness_priors(rows: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,11 @@ import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Parts, Tables
 from yearclass.analyses.pools import Pools, with_made_years
-from yearclass.analyses.reproductive_rate.beverton_holt import steepness_priors
+from yearclass.analyses.reproductive_rate.beverton_holt import (
+    common_phi,
+    steepness_priors,
+    with_profiles,
+)
 from yearclass.analyses.reproductive_rate.settings import ReproductiveRateSettings
 from yearclass.analyses.reproductive_rate.tables import STOCKS
 from yearclass.arrays import Floats
@@ -28,12 +32,11 @@ from yearclass.pooling.mixed_ricker import (
     fit_line,
     fit_mixed_ricker,
 )
-from yearclass.pooling.steepness import profile_steepness
 from yearclass.tables.schema import ALL_YEARS
 
 # A pooled stock is unusual if it is this many times, and this many SDs, from its prediction.
 UNUSUAL_FACTOR, UNUSUAL_SDS = 10, 3
-VARIED = ("own_log_alpha", "own_log_alpha_se", "profile")
+VARIED = ("own_log_alpha", "own_log_alpha_se", "pairs")
 
 
 def pool_stocks(
@@ -62,10 +65,11 @@ def pool_stocks(
     outcome.add(STOCKS.name, _published(_flagged(alone, not_pooled=np.ones(len(alone), bool))))
     if pooled:
         with outcome.attempt(part="Beverton-Holt steepness"):
-            priors = steepness_priors(rows)
+            profiled = with_profiles(fitted, common_phi(rows))
+            priors = steepness_priors(profiled[profiled["stock"].isin(pooled)])
             priors["taxon"] = priors["taxon"].map(_known)
             outcome.add("steepness_priors", priors.dropna(subset="taxon"))
-            pools.vary("steepness", fitted, _typical_steepness)
+            pools.vary("steepness", profiled, _typical_steepness)
     return outcome.tables()
 
 
@@ -112,7 +116,7 @@ def _own_row(stock: StockData, settings: ReproductiveRateSettings) -> dict[str, 
         "status": "ok",
         "flags": "autocorrelated_residuals" if serial else "",
         "line": line,
-        "profile": profile_steepness(pairs.years, pairs.spawners, pairs.recruits, line.phi),
+        "pairs": pairs,
     }
 
 

@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from importlib import import_module
 from math import nan
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -64,6 +66,15 @@ def examine(
     tables |= database.selected_tables() if database else {}
     results = HeldResults(tables, (*core.TABLES, *schemas_of(analysis)))
     return {it.finding: it for it in part(analysis, "findings").find(results)}, results
+
+
+def examine_table(
+    analysis: str, table: pd.DataFrame, seed: int, **settings: Any
+) -> dict[str, Finding]:
+    """The findings of a study that reads a table of its own."""
+    with TemporaryDirectory() as folder:
+        table.to_csv(path := Path(folder, "study.csv"), index=False)
+        return examine(analysis, None, seed, path=path, **settings)[0]
 
 
 def calibrate(analysis: str, truth: str, seed: int, databases: int = DATABASES) -> pd.DataFrame:
