@@ -20,6 +20,7 @@ analyses:
   curves: {errors: ar1} # six stock-recruit curves a stock, with reference points
   variability: {} # is survival more variable when spawners are few?
   productivity: {} # has productivity changed?
+  regimes: {cluster: basin} # did it shift in steps, and in the same years within a basin?
   covariation: # does it change together? One section a study, named as you like.
     northwest:
       stocks: {species: Gadus morhua, basin: NW}

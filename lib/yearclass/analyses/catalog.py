@@ -11,6 +11,7 @@ ANALYSES = (
     "curves",
     "variability",
     "productivity",
+    "regimes",
     "covariation",
     "interactions",
     "reproductive_rate",

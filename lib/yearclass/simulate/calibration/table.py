@@ -11,7 +11,7 @@ CALIBRATION = Schema(
     (
         text("analysis", "The analysis."),
         text("claim", "The finding, single-stock test or interval."),
-        text("measure", "`false alarms`, `power` or `coverage`."),
+        text("measure", "`false alarms`, `power`, `coverage`, or a `share` with no target."),
         text("condition", "What was simulated."),
         text("truth", "The true stock-recruit curve: `ricker` or `beverton_holt`."),
         integer("databases", "Databases simulated."),

@@ -1,0 +1,1 @@
+"""Steps in a stock's productivity or recruitment, and whether spawners drive it."""

@@ -1,0 +1,50 @@
+"""Do the shifts of different stocks fall in the same years?
+
+Stocks are watched in much the same decades, and a shift is most easily found in the middle of a
+series, so dates cluster even if they are unrelated. Chance is therefore each shift moved at random
+within its own block of years, among those in which it could have been found (interval jitter).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from yearclass.arrays import Integers
+from yearclass.errors import Declined
+
+NEAR = 1  # shifts coincide if they are at most this many years apart
+BLOCK = 10  # years
+# Noise that stocks share draws unrelated dates together, so a test allows this many times chance.
+MARGIN = 1.0
+
+
+@dataclass(frozen=True)
+class Coincidence:
+    pairs: int  # of shifts that coincide, in different stocks of one group
+    expected: float  # with unrelated dates
+    p: float
+
+
+def coincidence(
+    years: Integers,
+    possible: Sequence[Integers],
+    stocks: Integers,
+    groups: Integers,
+    replicates: int,
+    random: np.random.Generator,
+) -> Coincidence:
+    """The arrays have an entry a shift. `possible` is the years that each might have had."""
+    first, second = np.triu_indices(len(years), 1)
+    compared = (stocks[first] != stocks[second]) & (groups[first] == groups[second])
+    compared &= abs(years[first] - years[second]) < 2 * BLOCK + NEAR
+    moved = [
+        np.append(year, random.choice(own[own // BLOCK == year // BLOCK], replicates))
+        for year, own in zip(years, possible, strict=True)
+    ]
+    first, second = first[compared], second[compared]
+    counts = np.array([np.sum(abs(it[first] - it[second]) <= NEAR) for it in np.transpose(moved)])
+    if not counts.any():
+        raise Declined("too_few_shifts", "no two could have coincided")
+    reached = np.sum(MARGIN * counts[1:] >= counts[0])
+    return Coincidence(int(counts[0]), float(counts[1:].mean()), (reached + 1) / (replicates + 1))
