@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from support.source_samples import as_csv, as_html, as_ods, as_xlsx, read, write
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
+from yearclass.sources.units import Unit, parse_unit
 
 STOCKS, YEARS, AGES = ("Alder", "Río Azul"), range(1990, 2002), ("1.2", "1.3", "2.3")
 TOTAL_AGES = (4, 5, 6)
@@ -48,6 +49,15 @@ def named_once_with_units(data):
     return {
         "broods": [["Stock", "Year", "Spawners", "Recruits"], ["", "", "fish", "(fish)"], *rows]
     }
+
+
+def among_bounds(data):
+    rows = [
+        [stock, y, *(share * it for it in (s, sum(ages)) for share in (0.5, 1, 2))]
+        for stock, y, s, ages in rows_of(data)
+    ]
+    labels = ["", "", *["Low", "Value", "High"] * 2]
+    return {"advice": [["Stock", "Year", "SSB", "", "", "Recruitment", "", ""], labels, *rows]}
 
 
 def table_per_stock(data):
@@ -94,7 +104,7 @@ def stacked(data):
 
 
 LAYOUTS = [
-    *(ages_in_columns, ages_in_rows, named_once_with_units, table_per_stock),
+    *(ages_in_columns, ages_in_rows, named_once_with_units, among_bounds, table_per_stock),
     *(wide, years_across, flr_long, stacked),
 ]
 
@@ -321,3 +331,127 @@ def test_refusals(tmp_path, text, keys, message):
 def test_settings_that_contradict_themselves(keys):
     with pytest.raises(ValidationError):
         SourceSettings(**keys)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Recruitment,,,SSB,,\n,Low,Value,High,Low,Value,High\n2001,800,900,990,4,5,6\n",
+        "Year,,Recruitment,,,SSB,\n,Low,Value,High,Low,Value,High\n2001,800,900,990,4,5,6\n",
+        "Year,R,R,R,SSB,SSB,SSB\nYear,2.5%,50%,97.5%,2.5%,50%,97.5%\n2001,800,900,990,4,5,6\n",
+        "Year,Recruitment,,,Stock size,,\n,Age 1,High,Low,SSB,High,Low\n2001,900,990,800,5,6,4\n",
+        ",Spawners,,Recruits,\nYear,Wild,Total,Wild,Total\n2001,4,5,800,900\n",
+        "BY,Spawners,Recruits,,\n,,Age 3,Age 4,Total\n2001,5,400,500,900\n",
+        "BY,S,R11,R12,R21,R22\n2001,5,100,200,250,350\n",
+        "BY,S,3 yr,4 yr\n2001,5,400,500\n",
+        "Year,S,R\n2001,5,900\n\nForecast\nYear,Catch,F\n2002,7,0.8\n",
+        "Year,S,R\n2001,5,900\n\nAge,Weight,Mature\n1,7,0.8\n",
+        "Year,S,R\n2000,4,800\nnew weir,see report\n2001,5,900\n",
+        '"","ssb","rec"\n"2000",4,800\n"2001",5,900\n',
+        '"ssb" "rec"\n"2000" 4 800\n"2001" 5 900\n',
+    ],
+)
+def test_the_estimate_is_found_among_bounds_parts_and_other_tables(tmp_path, text):
+    stock = one(tmp_path, text)
+    assert (stock.years[-1], stock.spawners[-1], stock.recruits[-1]) == (2001, 5, 900)
+    assert set(stock.flags) <= {"ages_summed"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "BY,S,Age 3,Age 4,Age 5 and older\n2001,5,200,300,40\n",
+            "cannot tell .*'Age 5 and older'",
+        ),
+        ("BY,S,age8,age9,age10\n2001,5,200,300,40\n", "cannot tell .*'age10'"),
+        ("year,ssb,r\n,Lower,\n2001,5,9\n", "ssb is labelled 'Lower'"),
+        ("Year,S,R\n2001,5,9\n\nYear,R,S\n2002,8,4\n", "row 4: another table begins"),
+        ("Year,S (t),R\n2001,5,9\nYear,S (kt),R\n2002,8,4\n", "row 3: another table begins"),
+        ('"","when","s","r"\n"1901",1990,4,8\n"1902",1991,5,9\n', "no column of year"),
+        ("Year,BY,age,S,R\n2005,2001,4,5,9\n2005,2000,5,5,8\n", "columns: {year: BY}"),
+        ("year,variable,value\n2001,SSB (t),5\n2002,SSB (kt),4\n", "more than one variable"),
+    ],
+)
+def test_what_would_be_a_plausible_wrong_value_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        one(tmp_path, text)
+
+
+def test_parts_under_one_name_are_listed_and_can_be_added_up(tmp_path):
+    text = "BY,Spawners,,Harvest by age,\n,Wild,Hatchery,1.2,1.3\n2001,4,1,300,600\n"
+    with pytest.raises(InputError, match="'Spawners Wild', 'Spawners Hatchery'"):
+        one(tmp_path, text)
+    stock = one(tmp_path, text, columns={"spawners": ["Spawners Wild", "Spawners Hatchery"]})
+    assert (stock.spawners[0], stock.flags) == (5, ("missing_series",))
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.csv": "Year,SSB (10³ t),Recruits (age 2; x10^3)\n2001,5,9\n"},
+        {"a.csv": "Year,SSB,,R age 2,\n,Low,Mean,Low,Mean\n,kt,,thousands,\n2001,4,5,8,9\n"},
+        {"a.csv": "BY,S (kt),Returns (thousands),\n,,1.2,1.3\n2001,5,4,5\n"},
+        {"a.csv": "year,variable,value,unit\n2001,SSB,5,kt\n2001,R,9,thousands\n"},
+        {"a.csv": "year,variable,value\n2001,SSB (kt),5\n2001,R (thousands),9\n"},
+        {"ssb_kt.csv": "year,cod\n2001,5\n", "rec_thousands.csv": "year,cod\n2001,9\n"},
+        {"ssb.csv": "year,4X-a (kt),Total\n2001,5,5\n", "r.csv": "year,X4x.a [000s]\n2001,9\n"},
+    ],
+)
+def test_a_unit_is_read_wherever_it_is_written(tmp_path, files):
+    (stock,) = read(write(tmp_path, files)).values()
+    units = [parse_unit(stock.fields[name]) for name in ("spawner_unit", "recruit_unit")]
+    assert units == [Unit("t", 1000), Unit("individuals", 1000)]
+    assert (stock.spawners.tolist(), stock.recruits.tolist()) == ([5], [9])
+
+
+def test_a_code_for_missing_is_not_added_to_a_brood(tmp_path):
+    stock = one(tmp_path, "BY,S,1.2,1.3\n2001,5,2000,3000\n2002,6,2100,-999\n")
+    assert (stock.recruits[1], stock.set_aside) == (2100, {2002: "incomplete_brood"})
+    assert stock.dropped == {"negative_parts": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "both"),
+    [
+        ("BY,S,1.2,1.3,Total\n2001,5,100,200,900\n", "total_disagrees", "900 and 300"),
+        ("Year,BY,S,R\n2005,2001,5,900\n", "lag_disagrees", "'Year', but 'BY'"),
+    ],
+)
+def test_a_second_statement_is_compared(tmp_path, text, flag, both):
+    assert both in one(tmp_path, text).notes[flag]
+
+
+def test_rivers_with_no_year_in_common_are_still_two_stocks(tmp_path):
+    text = "river,year,s,r\nAlder,2001,5,9\nBirch,2002,4,8\n"
+    assert list(read(write(tmp_path, {"a.csv": text}))) == ["Alder", "Birch"]
+
+
+def test_a_file_of_returns_by_age_joins_one_of_spawners(tmp_path):
+    write(tmp_path, {"a.csv": "year,esc\n2001,5\n", "b.csv": "BY,1.2,1.3\n2001,4,5\n2002,4,\n"})
+    files = {"spawners": tmp_path / "a.csv", "recruits": tmp_path / "b.csv"}
+    (stock,) = read(None, files=files).values()
+    assert (stock.recruits[0], stock.set_aside) == (9, {2002: "incomplete_brood"})
+    with pytest.raises(InputError, match="both the spawners and the recruits"):
+        read(None, files=dict.fromkeys(files, tmp_path / "a.csv"))
+
+
+def test_a_neighbour_by_month_is_passed_over(tmp_path, caplog):
+    files = {
+        "sea.csv": "year,month,T,S\n1990,1,2,35\n1990,2,3,34\n",
+        "cod.csv": "year,s,r\n1,2,3\n",
+    }
+    assert list(read(write(tmp_path, files))) == ["cod"]
+    assert "no yearly series" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "kind"),
+    [
+        ("a.zip", "<!DOCTYPE html><html>Not found", "is a web page"),
+        ("a.xls", '<?xml version="1.0"?><Workbook><Table></Table></Workbook>', "2003 XML format"),
+    ],
+)
+def test_a_file_under_the_wrong_name_is_not_called_damaged(tmp_path, name, text, kind):
+    with pytest.raises(InputError, match=kind):
+        read(write(tmp_path, {name: text}))

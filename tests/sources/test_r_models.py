@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.real_data import ROOT
-from support.source_samples import RECRUITS, SPAWNERS, assert_is_the_sample, read, write
+from support.source_samples import RECRUITS, SPAWNERS, YEARS, assert_is_the_sample, read, write
 from yearclass.config.database import SprSettings
 from yearclass.errors import InputError
 from yearclass.standardize.spr.at_age import spr_from_biology
@@ -63,3 +63,10 @@ def test_data_frames_named_after_their_series():
 def test_an_r_file_of_another_kind_is_not_called_damaged(file_format, message):
     with pytest.raises(InputError, match=message):
         read(SAVED / "sam.RData", format=file_format)
+
+
+@pytest.mark.parametrize("name", ["frame", "series"])
+def test_years_that_are_row_names_or_the_times_of_a_series(name):
+    (stock,) = read(SAVED / "by_year.rds", sheet=name).values()
+    assert stock.years.tolist() == YEARS.tolist()
+    assert stock.recruits.tolist() == RECRUITS.tolist()

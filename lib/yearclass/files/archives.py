@@ -1,4 +1,7 @@
-"""The files of a source, with its zip files unpacked into a temporary folder."""
+"""The files of a source, with its zip files unpacked into a temporary folder.
+
+zipfile unpacks them. The counting is ours, since it sets no limits of its own.
+"""
 
 import lzma
 import os
@@ -13,9 +16,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from yearclass.errors import InputError
-from yearclass.files import limits
+from yearclass.files import kinds, limits
 from yearclass.files.patterns import is_hidden, matching_files
-from yearclass.files.text import damaged
+from yearclass.files.text import damaged, read_chunks
 
 _PAPERWORK = re.compile(
     r"read_?me\b|readme_|(simulated|licen[cs]e|citation|notes)(\.txt|\.md)?$", re.I
@@ -102,6 +105,10 @@ class _Unpacker:
         except (RuntimeError, OSError) as error:
             raise InputError(f"{path}: cannot be unzipped: {error}. Unzip it yourself.") from None
         except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError) as error:
+            top = next(read_chunks(path), b"")
+            kind = kinds.binary_kind(top) or kinds.text_kind(top.decode("latin-1"))
+            if kind not in (None, kinds.ZIP):  # as a failed download leaves
+                raise kinds.foreign(path, str(kind), "a zip file") from None
             raise damaged(path, str(error) or "the zip file ends early") from None
         return folder
 

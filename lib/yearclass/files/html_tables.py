@@ -1,4 +1,7 @@
-"""The cells of each table in a web page."""
+"""The cells of each table in a web page.
+
+Not pandas' read_html, which needs lxml, and makes the footnote mark in 12<sup>1</sup> a digit.
+"""
 
 from dataclasses import dataclass, field
 from html.parser import HTMLParser

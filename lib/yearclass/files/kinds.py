@@ -38,9 +38,8 @@ _BINARY = {
 }
 _SIGNATURE = re.compile(b"|".join(b"(?P<k%d>%b)" % each for each in enumerate(_BINARY.values())))
 _TEXT = {
-    WEB_PAGE: re.compile(
-        r"\s*(?=<).*?<(!doctype html|html|head|body|table)\b(?!.*ss:)", re.I | re.S
-    ),
+    "a workbook in Excel's 2003 XML format": re.compile(r"\s*<\?xml.*?<(ss:)?Workbook\b", re.S),
+    WEB_PAGE: re.compile(r"\s*(?=<).*?<(!doctype html|html|head|body|table)\b", re.I | re.S),
     XML: re.compile(r"\s*<\?xml"),
     "a JSON file": re.compile(r'\s*(\[\s*)?\{\s*"'),
 }

@@ -5,15 +5,14 @@ Ours, since table libraries must be told which rows to skip.
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import itemgetter
 
 from yearclass.errors import InputError
+from yearclass.files.header_rows import Row, whole_header
 from yearclass.files.numbers import is_missing, is_number
 from yearclass.files.text import damaged
 from yearclass.files.text_table import TextTable, name_key
-
-Row = tuple[str, ...]
 
 HEADER_WITHIN = 100  # rows from the top
 SUMMARY = re.compile(
@@ -53,17 +52,6 @@ def find_header(rows: Sequence[Row], keys: Collection[str]) -> tuple[int, int]:
     return next((at for at, width in enumerate(widths) if width > usual / 2), 0), 0
 
 
-def whole_header(rows: Sequence[Row], top: int, keys: Collection[str]) -> Row:
-    """An expected name may begin in the row above, as "Brood" does over "Year"."""
-    if not top:
-        return rows[top]
-    above = (*rows[top - 1], *[""] * len(rows[top]))
-    return tuple(
-        f"{start} {name}" if start and name and name_key(start + name) in keys else name
-        for start, name in zip(above, rows[top], strict=False)
-    )
-
-
 def find_table(
     grid: Grid,
     keys: Collection[str],
@@ -75,7 +63,11 @@ def find_table(
     if not grid.rows:
         raise InputError(f"{grid.origin}: the file is empty. Fill it in, or take it out.")
     top, _ = find_header(grid.rows, keys)
-    header = whole_header(grid.rows, top, keys)
+    header, below = whole_header(grid.rows, top, keys)
+    if below:
+        every = [*grid.rows[: top + 1], *below, *grid.rows[top + 1 + len(below) :]]
+        kept = [at for at, row in enumerate(every) if any(row)]
+        grid = replace(grid, rows=[every[at] for at in kept], lines=[grid.lines[at] for at in kept])
     rows, lines = _body(grid, top)
     if not unit_row:
         _refuse_second_header(grid.origin, rows, lines)

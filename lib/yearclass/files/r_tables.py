@@ -1,4 +1,4 @@
-"""R's data frames and matrices as tables."""
+"""R's data frames and matrices as tables. Not pandas frames: see text_table.py."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -8,9 +8,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from yearclass.files.header_rows import row_names_are_years
 from yearclass.files.numbers import as_text
 from yearclass.files.r_binary import RObject, objects_within, read_r_objects
-from yearclass.files.text_table import LazyColumns, TextTable
+from yearclass.files.text_table import LazyColumns, TextTable, name_key
+
+_MOST_YEARS = 300
 
 
 def read_r_tables(
@@ -44,17 +47,33 @@ def _table(item: RObject, origin: str) -> TextTable:
         count = len(named[0][1].values) if named else 0
         named = [(name, column) for name, column in named if len(column.values) == count]
         row_names = item.attribute("row.names").texts
+        years = item.attribute("row.names").numbers
     else:
         count, row_names = len(item.values) // len(item.labels(1)), item.labels(0)
+        span = item.attribute("tsp").numbers  # a time series' start, end and frequency
+        years = span[0] + np.arange(count) if span[2:].tolist() == [1] else np.empty(0)
         named = [
             (name, RObject(item.kind, item.values[at * count : (at + 1) * count]))
             for at, name in enumerate(item.labels(1))
         ]
-    if count and len(row_names) == count:
+    if _named_by_year(row_names or list(map(as_text, years[:_MOST_YEARS].tolist())), named):
+        named.insert(
+            0, ("year", RObject("text", row_names) if row_names else RObject("number", years))
+        )
+    elif count and len(row_names) == count:
         named.insert(0, ("", RObject("text", row_names)))
     cells = LazyColumns(len(named), lambda at: _cells(named[at][1]))
     names = [" ".join(name.split()) for name, _ in named]
     return TextTable(origin, names, cells, range(1, count + 1), decimal=".")
+
+
+def _named_by_year(row_names: list[str], named: list[tuple[str, RObject]]) -> bool:
+    return (
+        bool(named)
+        and len(row_names) == len(named[0][1].values) < _MOST_YEARS
+        and all(name_key(name) != "year" for name, _ in named)
+        and row_names_are_years(row_names, LazyColumns(len(named), lambda at: _cells(named[at][1])))
+    )
 
 
 def _cells(column: RObject) -> Sequence[str]:

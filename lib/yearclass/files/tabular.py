@@ -10,8 +10,9 @@ from yearclass.config.base import TableOptions
 from yearclass.errors import InputError
 from yearclass.files import kinds, limits
 from yearclass.files.delimited import split_text
+from yearclass.files.header_rows import whole_header
 from yearclass.files.html_tables import html_grids
-from yearclass.files.layout import HEADER_WITHIN, Grid, find_header, find_table, whole_header
+from yearclass.files.layout import HEADER_WITHIN, Grid, find_header, find_table
 from yearclass.files.numbers import as_text, is_number
 from yearclass.files.r_tables import read_r_tables
 from yearclass.files.text import damaged, decode_blocks, read_chunks
@@ -129,7 +130,7 @@ class TableFile:
         if isinstance(found, TextTable):
             return found.columns
         top, _ = find_header(found.rows, self._keys)
-        return whole_header(found.rows, top, self._keys) if found.rows else ()
+        return whole_header(found.rows, top, self._keys)[0] if found.rows else ()
 
     def has_numbers(self, name: str) -> bool:
         """A sheet that only describes the columns has their names, but no numbers."""

@@ -16,8 +16,9 @@ from typing import Any
 
 from yearclass.errors import InputError
 from yearclass.files import limits
+from yearclass.files.header_rows import Row
 from yearclass.files.kinds import foreign
-from yearclass.files.layout import Grid, Row
+from yearclass.files.layout import Grid
 from yearclass.files.numbers import Stored, as_text
 from yearclass.files.text import damaged
 

@@ -12,7 +12,13 @@ from yearclass.files.layout import SUMMARY
 from yearclass.files.numbers import is_missing, is_number
 from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.draft import Draft
-from yearclass.sources.headings import Headings, age_columns, is_brood_year, parse_heading
+from yearclass.sources.headings import (
+    Headings,
+    age_columns,
+    begins_as_an_age,
+    is_brood_year,
+    parse_heading,
+)
 from yearclass.sources.passed_over import quoted
 
 # The share of a stock's usual returns that a brood may lack and still count as whole. Where a
@@ -27,6 +33,7 @@ _ALL_AGES = re.compile(r"all( ages)?|combined", re.I)
 _RETURN_YEARS = ("return year", "adult return year", "run year", "calendar year", "year")
 # What a spreadsheet makes of the header 1.2, where that is how dates are written.
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./-] ?[^\W\d]{3,4}\.?|\d\d?[./]\d\d?[./]\d{2,4}")
+_TOTAL = re.compile(r"(grand|brood)?(total|tot|sum)|all(ages)?")
 _UNAGED = re.compile(r"(age)?(others?|unaged|unknown|jacks?)(ages?)?")
 
 
@@ -67,14 +74,29 @@ def _may_be_ages(table: TextTable, parts: list[str]) -> list[str]:
             _DATE.fullmatch(name)
             or _UNAGED.fullmatch(name_key(name))
             or (first < at < last and not parse_heading(name).role)
-            or (at in (first - 1, last + 1) and (is_missing(name) or not name[0].isalpha()))
+            or (
+                at in (first - 1, last + 1)
+                and (is_missing(name) or not name[0].isalpha() or begins_as_an_age(name))
+            )
         )
         and any(map(is_number, table.cells[at]))
     ]
 
 
+def total_beside(table: TextTable, parts: list[str]) -> str | None:
+    """A header as bare as "Total" is the ages' own only if it follows them."""
+    after = table.columns[max(map(table.columns.index, parts)) + 1 :]
+    return next((name for name in after[:1] if _TOTAL.fullmatch(name_key(name))), None)
+
+
+def without_codes(draft: Draft, parts: Floats) -> Floats:
+    """A code such as -999 would vanish in a sum."""
+    draft.dropped["negative_parts"] += int((parts < 0).sum())
+    return np.where(parts < 0, np.nan, parts)
+
+
 def _are_shares(table: TextTable, names: list[str]) -> bool:
-    sums = np.nansum([table.numbers(name) for name in names], axis=0)
+    sums = np.nansum([np.maximum(table.numbers(name), 0) for name in names], axis=0)
     sums = sums[sums > 0]
     return not len(sums) or any(
         sums.max() < 1.05 * whole and np.median(sums) > 0.9 * whole for whole in (1, 100)
@@ -83,6 +105,7 @@ def _are_shares(table: TextTable, names: list[str]) -> bool:
 
 def sum_ages(draft: Draft, years: Integers, counts: Floats, total: Floats | None) -> Floats:
     """Each brood's returns, from a row per brood and a column per age, or its stated total."""
+    counts = without_codes(draft, counts)
     sums = np.where(np.isnan(counts).all(axis=1), np.nan, np.nansum(counts, axis=1))
     partial = lacks_a_part(years, counts)
     if total is None:
@@ -90,7 +113,7 @@ def sum_ages(draft: Draft, years: Integers, counts: Floats, total: Floats | None
         draft.flags.add("ages_summed")
     else:
         margin = AGREEMENT * sums + counts.shape[1] / 2 * (counts % 1 == 0).any(axis=1)
-        differs = (total < sums - margin) | ((total > sums + margin) & ~partial)
+        differs = ((total >= 0) & (total < sums - margin)) | ((total > sums + margin) & ~partial)
         if differs.any():
             at = int(np.argmax(differs))
             draft.note(

@@ -12,7 +12,7 @@ from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources.passed_over import quoted
 
 _BROOD = ("brood year", "brood yr")
-_BROOD_IN_SHORT = ("by", "byr", "brood")
+_BROOD_IN_SHORT = ("by", "byr", "bry", "brood")
 SYNONYMS: dict[Role, tuple[str, ...]] = {
     "stock": (
         *("stock", "stock id", "stock code", "fish stock", "stock name", "population"),
@@ -31,7 +31,7 @@ _SECOND_CHOICES: dict[Role, tuple[str, ...]] = {
     "year": _BROOD_IN_SHORT,
     "spawners": (
         *("total spawners", "spawner abundance", "total escapement", "spawning escapement"),
-        *("total escape", "escape", "esc", "spn"),
+        *("total escape", "escape", "esc", "spn", "spwn"),
     ),
     "recruits": (
         *("total recruits", "total recruitment", "recruits total", "total rec", "rec total"),
@@ -64,8 +64,8 @@ _UNIT = re.compile(rf"(.+?) (?:in )?({_UNIT_WORD}(?: {_UNIT_WORD}){{0,3}})", re.
 # A salmon age: 4, 4+, 1.2 (years in fresh water and at sea), or 42 (total, and in fresh water).
 _RETURN_AGE = re.compile(
     r"((?:age|a|x|r|rec|recruits?|returns?|[ _.-])*)"
-    r"(\d(?:[.,_]\d(?:0{5}\d*)?)?|\d[.,]\d9{5}\d*|[2-9][1-4]|\d ?sub ?\d)(?:\+| ?plus)?"
-    r"((?:[ _.-]|recruits?|returns?)*)",
+    r"(\d(?:[.,_]\d(?:0{5}\d*)?)?|\d[.,]\d9{5}\d*|\d\d|\d ?sub ?\d)(?:\+| ?plus)?"
+    r"((?:[ _.-]|recruits?|returns?|y(?:ea)?rs?|olds?)*)",
     re.I,
 )
 
@@ -98,9 +98,10 @@ def parse_heading(column: str) -> Heading:
 
 def split_age(label: str) -> tuple[str, float | None]:
     """The label's words without brackets, and the age that was among them."""
-    plain = unicodedata.normalize("NFKC", label[:200])
+    plain = unicodedata.normalize("NFKC", re.sub("(?<=10)(?=[²³⁴-⁹])", "^", label[:200]))
+    plain = re.sub(r"(?i)(?<![a-z])[x×*] ?(?=1)", "x ", plain)
     age = _AGE.search(plain)
-    words = " ".join(re.sub(r"[()\[\]_]|,(?!\d)", " ", _AGE.sub(" ", plain)).split())
+    words = " ".join(re.sub(r"[()\[\]_;]|,(?!\d)", " ", _AGE.sub(" ", plain)).split())
     return words, float(age[1]) if age else None
 
 
@@ -120,6 +121,10 @@ def age_columns(columns: Sequence[str]) -> dict[tuple[str, bool], list[str]]:
             words = name_key(age[1] + age[3]).removeprefix("x")  # R puts X before a digit
             found.setdefault((words, bool(words) and len(age[2]) > 1), []).append(column)
     return found
+
+
+def begins_as_an_age(column: str) -> bool:
+    return _RETURN_AGE.match(column) is not None
 
 
 def candidates(columns: Sequence[str], stated: Mapping[Role, list[str]]) -> Headings:

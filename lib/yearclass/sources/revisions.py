@@ -59,13 +59,16 @@ def _compare_lags(current: Draft, replaced: Mapping[str, Draft]) -> None:
     if agreeing > 2 * count:
         advice = "So the slip is more likely theirs. To confirm its lag"
     else:
-        way = "back" if lag >= shift else "forward"
-        advice = f"To match them it would be moved {way} by {abs(lag - shift)} in all. To settle it"
+        way = "back" if lag > shift else "forward"
+        moved = f"be moved {way} by {counted(abs(lag - shift), 'year')}"
+        advice = f"To match them, its recruits would {moved if lag != shift else 'stay'} "
+        advice += f"{'from ' if lag != shift else ''}where the file has them. To settle it"
     current.note(
         "lag_disagrees",
         f"Its year classes{mine} fall {counted(abs(shift), 'year')} "
         f"{'earlier' if shift > 0 else 'later'} than in assessment {label}{theirs}. Of the other "
         f"assessments, {count} put them there, and {agreeing} agree with this one. {advice}, set "
+        f"{'recruit_year and ' if current.fields.get('recruit_year') == 'year_class' else ''}"
         "recruit_age in the stock sheet.",
     )
 

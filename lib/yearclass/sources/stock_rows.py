@@ -10,16 +10,24 @@ from yearclass.errors import InputError, nearest
 from yearclass.files.kinds import ForeignFile
 from yearclass.files.layout import SUMMARY
 from yearclass.files.numbers import is_missing, is_number
-from yearclass.files.text_table import LazyColumns, TextTable
+from yearclass.files.text_table import LazyColumns, TextTable, name_key
 from yearclass.sources.draft import SERIES
-from yearclass.sources.headings import Headings, age_columns, split_age
-from yearclass.sources.passed_over import quoted
+from yearclass.sources.headings import (
+    Heading,
+    Headings,
+    age_columns,
+    is_brood_year,
+    parse_heading,
+    split_age,
+)
+from yearclass.sources.passed_over import pass_over, quoted
 from yearclass.sources.units import parse_unit
 
 # Where a stock's years repeat, one of these may be the rest of its id.
 PLACES = ("cu name", "cu", "conservation unit", "river", "stream", "system")
 _MULTIPLE = re.compile(r"1?(,?000)+|1e\+?\d+", re.I)
 _SEVERAL_VALUES = re.compile(r"\d\s*[;,|\t ]\s*\d+\s*[;,|\t ]\s*\d|^\d{4}\W")
+_BOUND = re.compile(r"(low(er)?|lo|high|hi|upper|min|max|cv|s[de]|[lu]?c[il])\b|[\d.]+ ?%", re.I)
 _TRUTHS = {"true": "1", "t": "1", "yes": "1", "y": "1", "false": "0", "f": "0", "no": "0", "n": "0"}
 
 
@@ -39,6 +47,7 @@ def stock_rows(table: TextTable, headings: Headings, wanted: RowFilter) -> Stock
     )
     units: dict[str, tuple[str, float | None]] = {}
     dropped: set[int] = set()
+    unit_rows = 0
     if odd:
         series = [it.column for role in SERIES for it in headings.get(role, ())]
         above = 0  # the rows that go on with the header
@@ -46,16 +55,22 @@ def stock_rows(table: TextTable, headings: Headings, wanted: RowFilter) -> Stock
             above < min(len(odd), 3) and odd[above] == above and not re.search(r"\d", years[above])
         ):
             above += 1
+        ages = [name for names in age_columns(table.columns).values() for name in names]
         if above:
-            table, units = _further_header(table, series, above)
-        series += [name for names in age_columns(table.columns).values() for name in names]
-        dropped = _notes(table, years, odd, series, above if units else 0)
+            units = _units_below(table, series, above)
+            if is_brood_year(headings["year"][0].column):
+                units |= _units_below(table, ages, above)
+        series += ages
+        unit_rows = above if units else 0
+        table = _without_other_table(table, headings["year"][0].column, odd, series)
+        years, odd = years[: len(table)], [row for row in odd if row < len(table)]
+        dropped = _notes(table, years, odd, series, unit_rows)
     ids = [it.column for it in headings.get("stock", ())]
     if ids or table.first_of(*PLACES):
         table = _filled_down(table, ids, list(wanted), dropped)
     if dropped:
         table = table.select([row for row in range(len(table)) if row not in dropped])
-    notes = table.skipped_rows + len(dropped) - bool(units)
+    notes = table.skipped_rows + len(dropped) - unit_rows
     if not wanted:
         return StockRows(table, units, notes=notes)
     keep = matching_rows(table, wanted)
@@ -97,23 +112,60 @@ def _value_key(cell: str) -> str:
     return _TRUTHS.get(text, text)
 
 
-def _further_header(
+def _units_below(
     table: TextTable, series: list[str], rows: int
-) -> tuple[TextTable, dict[str, tuple[str, float | None]]]:
-    """The first rows may give units, or the ages that a header such as "Returns" spans."""
-    first = [column[0] for column in table.cells]
-    ages = max(age_columns(first).values(), key=len, default=[])
-    if len(ages) > 1 and sum(not name for name in table.columns) >= len(ages) - 1:
-        names = [
-            cell if cell in ages else name for name, cell in zip(table.columns, first, strict=True)
-        ]
-        cells = [("", *column[1:]) if column[0] in ages else column for column in table.cells]
-        table = replace(table, columns=names, cells=cells)
-        series[:] = filter(table.has, series)
+) -> dict[str, tuple[str, float | None]]:
+    """The unit and age that the first rows give each series."""
     labels = {name: [it for it in table.text(name)[:rows] if not is_missing(it)] for name in series}
     if any(is_number(it) and not _MULTIPLE.fullmatch(it) for it in chain(*labels.values())):
-        return table, {}
-    return table, {name: split_age(" ".join(own)) for name, own in labels.items() if own}
+        return {}
+    for name, own in labels.items():
+        if bound := next(filter(_BOUND.match, own), None):
+            raise InputError(
+                f"{table.where(0)}: the column {name} is labelled '{bound}', so it is not the "
+                "estimate. Give each column one header of its own."
+            )
+    return {name: split_age(" ".join(own)) for name, own in labels.items() if own}
+
+
+def _without_other_table(
+    table: TextTable, year: str, odd: list[int], series: list[str]
+) -> TextTable:
+    """Below other headers, the numbers are not this table's, even if they begin with a year."""
+    years, yearless = table.text(year), set(odd)
+    columns = {name: table.text(name) for name in (year, *series)}
+    last = None  # the latest row of data
+    for row in odd:
+        last = row - 1 if row and row - 1 not in yearless else last
+        below = next((at for at in range(row + 1, row + 4) if at not in yearless), len(table))
+        if last is None or below >= len(table) or not years[row]:
+            continue
+        said = {name: parse_heading(column[row]) for name, column in columns.items()}
+        words = [it.column for it in said.values() if not is_missing(it.column)]
+        if len(words) < 2 or any(map(is_number, words)):
+            continue
+        if all(_meaning(it) == _meaning(parse_heading(name)) for name, it in said.items()):
+            continue
+        # Otherwise it is a remark with commas in it.
+        apart = table.lines[below] - table.lines[last] > below - last
+        if said[year].role != "year" and not (apart and len(years[below]) != len(years[last])):
+            continue
+        rest = [at for at in range(below, len(table)) if at not in yearless]
+        headers = [column[row] for column in table.cells if column[row]]
+        if table.lines[rest[-1]] - table.lines[below] >= len(rest) or {
+            parse_heading(name).role for name in headers
+        }.intersection(SERIES):
+            raise InputError(
+                f"{table.where(row)}: another table begins, with the headers {quoted(headers)}. "
+                "Give it the same headers, or move it to a file or sheet of its own."
+            )
+        pass_over(f"Passed over another table, from {table.where(row)}: {quoted(headers)}.")
+        return table.select(range(last + 1))
+    return table
+
+
+def _meaning(heading: Heading) -> object:
+    return (heading.role, heading.unit, heading.age) if heading.role else name_key(heading.column)
 
 
 def _notes(

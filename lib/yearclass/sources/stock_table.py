@@ -12,7 +12,7 @@ from yearclass.files.numbers import is_missing, is_number, looks_cut
 from yearclass.files.text_table import TextTable, name_key
 from yearclass.sources import broods
 from yearclass.sources.draft import SERIES, UNIT_FIELDS, Draft, group_rows, read_years
-from yearclass.sources.headings import Headings, is_brood_year, is_year_class
+from yearclass.sources.headings import Headings, is_brood_year, is_year_class, parse_heading
 from yearclass.sources.passed_over import quoted
 from yearclass.sources.stock_rows import PLACES, StockRows
 from yearclass.sources.stock_sheet import Cells, known_columns, read_ids
@@ -20,6 +20,10 @@ from yearclass.sources.units import parse_unit
 
 _USE_FLAG = re.compile(r"use|useflag|usedata|include|exclude|omit|keep")
 _MOST_COMPARED = 60  # columns searched for one that tells repeated rows apart
+
+
+class NotYearly(InputError):
+    """Most years are repeated, as in a table by month or by station."""
 
 
 def drafts(rows: StockRows, headings: Headings, name: str, origin: str) -> Iterator[Draft]:
@@ -40,12 +44,15 @@ def drafts(rows: StockRows, headings: Headings, name: str, origin: str) -> Itera
         for role in SERIES
         if role in headings
     }
+    if by_age and "recruits" not in series and (total := broods.total_beside(table, by_age)):
+        series["recruits"] = _columns(table, [total])
     returned = broods.return_years(table, headings, years) if ages else None
     sheet = known_columns(table) | _unit_columns(table, headings)
     short_rows = set(table.short_rows)
     spellings = Counter(map(str.casefold, groups))
     filtered = Counter(row_ids(rows.left_out, id_columns, name) if rows.left_out else ())
     use_flag = None if rows.left_out is not None else _use_flag(table)
+    brood_year = _unused_brood_year(table, headings)
     for stock, own in groups.items():
         draft = Draft(stock, origin)
         at = slice(None) if len(groups) == 1 else np.array(own)
@@ -53,6 +60,8 @@ def drafts(rows: StockRows, headings: Headings, name: str, origin: str) -> Itera
             values = np.hstack([*series.values(), *([] if counts is None else [counts])])[at]
             _refuse_conflicts(table, headings, id_columns, stock, own, keys, years, values)
         state_headings(draft, headings, rows.units)
+        if "recruits" not in headings:
+            _state_unit_of_ages(draft, by_age, rows.units)
         _state_columns(draft, table, sheet, own)
         totals = {role: _total(draft, role, years[at], parts[at]) for role, parts in series.items()}
         if counts is not None:
@@ -81,6 +90,12 @@ def drafts(rows: StockRows, headings: Headings, name: str, origin: str) -> Itera
             draft.flags.add("no_rows")
         if spellings[stock.casefold()] > 1:
             draft.flags.add("id_differs_only_by_case")
+        if brood_year and any(brood_year[1][row] != str(years[row]) for row in own):
+            draft.note(
+                "lag_disagrees",
+                f"Its years are those of '{headings['year'][0].column}', but '{brood_year[0]}' has "
+                f"others. If its recruits are by brood year: `columns: {{year: {brood_year[0]}}}`.",
+            )
         if short_rows.intersection(own):
             draft.flags.add("short_rows")
         if len(table) - 1 in own[-1:]:
@@ -114,6 +129,7 @@ def _total(draft: Draft, role: str, years: Integers, parts: Floats) -> Floats:
         return parts[:, 0]
     if role == "recruits":
         return broods.sum_ages(draft, years, parts, None)
+    parts = broods.without_codes(draft, parts)
     blank, partial = np.isnan(parts).all(axis=1), broods.lacks_a_part(years, parts)
     draft.dropped[f"incomplete_sum_{role}"] = int((partial & ~blank).sum())
     return np.where(blank | partial, np.nan, np.nansum(parts, axis=1))
@@ -125,6 +141,8 @@ def _id_columns(table: TextTable, headings: Headings, keys: Sequence[object]) ->
     if not table.first_of("species", *PLACES):
         return own
     places: list[list[str]] = [[], *([name] for name in PLACES if table.has(name))]
+    if not own:  # two rivers are two stocks, even if they have no year in common
+        places.sort(key=lambda names: not names or len(set(table.text(names[0])) - {""}) < 2)
     species = [[], ["species"]] if table.has("species") else [[]]
     for columns in ([*first, *own, *last] for last in places for first in species):
         if len(set(zip(keys, *map(table.text, columns), strict=True))) == len(table):
@@ -159,6 +177,14 @@ def state_headings(
         draft.state(recruit_year="year_class")
     if is_brood_year(headings["year"][0].column):
         draft.state(recruit_basis="observed")
+
+
+def _state_unit_of_ages(
+    draft: Draft, ages: list[str], units: Mapping[str, tuple[str, float | None]]
+) -> None:
+    for name in ages:
+        if name in units and parse_unit(units[name][0]).absolute:
+            state_unit(draft, "recruits", units[name][0], f"'{name}'")
 
 
 def state_unit(draft: Draft, role: str, unit: str | None, column: str) -> None:
@@ -209,6 +235,15 @@ def _use_flag(table: TextTable) -> tuple[str, list[str]] | None:
     return next(((name, table.text(name)) for name in found), None)
 
 
+def _unused_brood_year(table: TextTable, headings: Headings) -> tuple[str, list[str]] | None:
+    """One that only its short name, such as BY, put behind a plain year."""
+    if "recruits" not in headings or is_year_class(headings["year"][0].column):
+        return None
+    names = (name for name in table.columns if is_brood_year(name) and parse_heading(name).rank)
+    found = ((name, table.text(name)) for name in names)
+    return next((it for it in found if any(map(str.isdigit, it[1]))), None)
+
+
 def _unused(table: TextTable, headings: Headings, used: Sequence[str]) -> list[str]:
     taken = {it.column for each in headings.values() for it in each}
     keys = {"", *map(name_key, used)}
@@ -252,7 +287,10 @@ def _refuse_conflicts(
                 and len({cells[at] for at in rows}) <= max(2, len(rows) / 2)
             ]
             differ = f" They also differ in {quoted(apart)}." if apart else ""
-            raise InputError(
+            if brood_year := _unused_brood_year(table, headings):
+                differ += f" If its rows are ages of broods: `columns: {{year: {brood_year[0]}}}`."
+            mostly = 2 * len({keys[at] for at in rows}) <= len(rows)
+            raise (NotYearly if mostly else InputError)(
                 f"{table.where(row)}: duplicate year {years[row]} for '{stock}', which row "
                 f"{table.lines[earlier]} gives with other values.{differ} Keep one row, "
                 "choose with `rows: {HEADER: VALUE}`, or tell the stocks apart: "

@@ -27,16 +27,16 @@ from yearclass.sources.headings import (
 )
 from yearclass.sources.passed_over import listed, pass_over, quoted, read_each
 from yearclass.sources.records import Stock
-from yearclass.sources.series_files import VALUES, join_series, role_of, stacked_roles
+from yearclass.sources.series_files import VALUES, SeriesTable, join_series, role_of, stacked_roles
 from yearclass.sources.stock_rows import stock_rows
 from yearclass.sources.stock_sheet import ID_NAMES
-from yearclass.sources.stock_table import drafts, refuse_amounts_as_ids
+from yearclass.sources.stock_table import NotYearly, drafts, refuse_amounts_as_ids
 
 _WANTED = "year and spawners, recruits or biomass"
 
 
 @dataclass(frozen=True)
-class _SeriesTable:
+class _Part:
     """A file or sheet that is named after the one series that it holds."""
 
     role: Role
@@ -95,9 +95,9 @@ def no_stock_table(origin: str, columns: Sequence[str], roles: set[Role]) -> Inp
 
 def _stocks(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
     found: list[tuple[Draft, SourceFile]] = []
-    parts: dict[object, list[_SeriesTable]] = {}
+    parts: dict[object, list[_Part]] = {}
 
-    def in_file(file: SourceFile) -> Iterator[tuple[Draft | _SeriesTable, SourceFile]]:
+    def in_file(file: SourceFile) -> Iterator[tuple[Draft | _Part, SourceFile]]:
         return ((each, file) for each in _in_file(file, settings, alone=len(files) == 1))
 
     for each, file in read_each(files, in_file, lambda file: file.origin, _WANTED):
@@ -145,9 +145,7 @@ def _opened(file: SourceFile, settings: SourceSettings, alone: bool) -> TableFil
         raise ForeignFile(str(error)) from None
 
 
-def _in_file(
-    file: SourceFile, settings: SourceSettings, alone: bool
-) -> Iterator[Draft | _SeriesTable]:
+def _in_file(file: SourceFile, settings: SourceSettings, alone: bool) -> Iterator[Draft | _Part]:
     opened = _opened(file, settings, alone)
     headers = {name: opened.header(name) for name in opened.chosen_names()}
     roles = {name: roles_among(header, settings) for name, header in headers.items()}
@@ -167,7 +165,7 @@ def _in_file(
         holds_one = role and has.intersection(SERIES) <= {role} and headers[name]
         if role and holds_one and not whole and (several or not alone):
             table = opened.table(name, unit_row=True)
-            yield _SeriesTable(role, table, file, name if several else "")
+            yield _Part(role, table, file, name if several else "")
             del headers[name]
     usable = [name for name in usable if name in headers]
     if unused := [name for name in headers if name not in usable]:
@@ -185,10 +183,16 @@ def _in_file(
             raise no_stock_table(opened.origin(unused[0]), headers[unused[0]], roles[unused[0]])
     by_sheet = len(usable) > 1 or settings.names_several_sheets
 
-    def in_sheet(name: str) -> Iterator[Draft]:
+    def in_sheet(name: str) -> list[Draft]:
         stock = " ".join(name.rpartition("$")[2].split()) if by_sheet and name else file.stem
         origin = f"{file.origin}, {stock}" if by_sheet and name else file.origin
-        return _in_table(opened.table(name, unit_row=True), stock, origin, settings)
+        try:
+            return list(_in_table(opened.table(name, unit_row=True), stock, origin, settings))
+        except NotYearly as error:
+            if alone or name in whole:
+                raise
+            pass_over(f"Passed over, as no yearly series: {error}")
+            return []
 
     yield from read_each(usable, in_sheet, lambda name: f"{file.origin}, {name}", "rows to read")
 
@@ -198,7 +202,7 @@ def _in_table(
 ) -> Iterator[Draft]:
     roles = roles_among(table.columns, settings)
     if roles.isdisjoint(SERIES) and (stacked := stacked_roles(table)):
-        return join_series(dict.fromkeys(stacked, (table, origin)), name, settings)
+        return join_series(dict.fromkeys(stacked, SeriesTable(table, origin, "")), name, settings)
     if "year" not in roles or not roles.intersection(SERIES):
         raise no_stock_table(table.origin, table.columns, roles)
     headings = find_headings(table, settings.named_columns)
@@ -217,18 +221,18 @@ def _is_stock_sheet(header: Sequence[str], roles: set[Role]) -> bool:
     return roles <= {"stock"} and all(keys & set(map(name_key, it)) for it in (ID_NAMES, FIELDS))
 
 
-def _label(part: _SeriesTable) -> str:
+def _label(part: _Part) -> str:
     return ", ".join(filter(None, (part.file.origin, part.sheet)))
 
 
-def _named_part(role: Role, file: SourceFile, settings: SourceSettings) -> _SeriesTable:
+def _named_part(role: Role, file: SourceFile, settings: SourceSettings) -> _Part:
     opened = TableFile(file.path, settings, (*expected_names(settings), *VALUES))
     named = [name for name in opened.chosen_names() if role_of(name) == role]
     name = named[0] if len(named) == 1 else opened.only_name()
-    return _SeriesTable(role, opened.table(name, unit_row=True), file, "")
+    return _Part(role, opened.table(name, unit_row=True), file, "")
 
 
-def _joined(parts: list[_SeriesTable], settings: SourceSettings) -> Iterator[Draft]:
+def _joined(parts: list[_Part], settings: SourceSettings) -> Iterator[Draft]:
     """With no id in the tables, cod_ssb.csv and cod_rec.csv are `cod`. So is cod/ssb.csv."""
     stems = {part.file.stem for part in parts}
     if len(stems) > 1:
@@ -238,4 +242,5 @@ def _joined(parts: list[_SeriesTable], settings: SourceSettings) -> Iterator[Dra
     for column in settings.rows:
         if not any(part.table.has(column) for part in parts):
             parts[0].table.position(column)  # this refuses it, and suggests the nearest header
-    return join_series({part.role: (part.table, _label(part)) for part in parts}, name, settings)
+    tables = {it.role: SeriesTable(it.table, _label(it), it.sheet or it.file.stem) for it in parts}
+    return join_series(tables, name, settings)
