@@ -130,3 +130,22 @@ def test_simulated_model_years_are_found():
     ours = rows["set_aside"].notna()
     assert ours[rows["model_made"]].mean() > 0.85
     assert rows["model_made"][ours].mean() > 0.95
+
+
+def test_a_cut_does_not_spread_to_quiet_years_far_from_the_models_level():
+    """Those are the years of low recruitment that a fit most needs."""
+    noise = np.random.default_rng(4).normal(size=60)
+    fall = np.r_[np.linspace(-0.4, -2, 5), np.full(20, -2.0)] + 0.1 * noise[:25]
+    assert found(np.exp(10 + np.r_[np.zeros(15), fall, 0.8 * noise[25:45]])) == list(range(15))
+
+
+def test_a_few_rough_years_do_not_condemn_all_the_others():
+    quiet = np.random.default_rng(5).normal(0, 0.13, (11, 30))
+    cuts = [len(found(np.exp(np.r_[np.zeros(15), row, [1, -1] * 3]))) for row in quiet]
+    assert 15 <= np.median(cuts) <= 21
+
+
+def test_a_flat_end_is_found_behind_quieter_years():
+    noise = np.random.default_rng(4).normal(size=60)
+    logs = np.r_[0.8 * noise[:25], 0.15 * noise[25:55] - 2, 0.002 * noise[55:59]]
+    assert found(np.exp(10 + logs)) == list(range(55, 59))

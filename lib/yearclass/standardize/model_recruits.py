@@ -3,7 +3,8 @@
 Recruitment that data inform jumps from year to year. A model's does not, so the evidence is a run
 that is smooth in itself and far smoother than the rest. Being smoother than the rest is never
 enough to start a cut: a real fall in variance looks like that, and is what `variability` measures.
-It is enough to extend one, because a model's deviations fade in as the data begin.
+It is enough to extend one while recruits stay near the model's level, because a model's deviations
+fade in as the data begin.
 """
 
 from collections.abc import Iterator
@@ -28,6 +29,9 @@ INNER_QUIET = 0.1  # stricter, as a run could start in any year
 LEAST_JUMP = 0.25  # the largest second difference of informed years is larger than this
 COARSE = 0.25  # a rounding step, as a share of the value
 FEWEST_OTHERS = 5  # differences that a run is compared with
+FEWEST_AFTER_FADING = 15  # or the few roughest years would make all the others look quiet
+NEAR = 1.0  # a fading run's distance from the model's level, in SDs of the informed years
+FLAT = 0.01  # yearly change of a run that counts even where a longer one splits the series better
 ISLAND = 3  # years, left between cuts, that are only the steps between a model's phases
 
 
@@ -46,7 +50,8 @@ def model_made(years: Integers, spawners: Floats, recruits: Floats) -> Mask:
         return made
     squares = {order: _squared_differences(recruits, order) for order in SMOOTH}
     made |= _inner_runs(squares[2], made)
-    while _extend(made, squares) | _extend(made[::-1], {k: s[::-1] for k, s in squares.items()}):
+    backwards = made[::-1], logs[::-1], {order: own[::-1] for order, own in squares.items()}
+    while _extend(made, logs, squares) | _extend(*backwards):
         pass
     for start, stop in list(runs(~made)):
         made[start:stop] = stop - start <= ISLAND
@@ -89,32 +94,42 @@ def _inner_runs(squares: Floats, made: Mask) -> Mask:
     return _covered(means < min(SMOOTH[2] ** 2, INNER_QUIET**2 * others.mean()), len(made))
 
 
-def _extend(made: Mask, squares: dict[int, Floats]) -> bool:
+def _extend(made: Mask, logs: Floats, squares: dict[int, Floats]) -> bool:
     """Mark a quiet start of any stretch of years that is left. Says whether there was one."""
     for start, stop in runs(~made):
+        near = None
+        if start:
+            distances = np.cumsum((logs[start:stop] - logs[start - 1]) ** 2)
+            near = distances < NEAR**2 * logs[~made].var() * np.arange(1, stop - start + 1)
         for order in (2, 1):
             others = squares[order][_free(made, order)]
             own = squares[order][start : max(stop - order, start)]
-            if count := _quiet_start(own, others, order, beside_cut=start > 0):
+            if count := _quiet_start(own, others, order, near):
                 made[start : start + count + order] = True
                 return True
     return False
 
 
-def _quiet_start(own: Floats, everything: Floats, order: int, beside_cut: bool) -> int:
-    """How many of `own` are a quiet run, by the likeliest split into two variances."""
+def _quiet_start(own: Floats, everything: Floats, order: int, near: Mask | None) -> int:
+    """How many of `own` are a quiet run, by the likeliest split into two variances.
+
+    Beside a cut, `near` says whether a run to each year stays near the model's level.
+    """
     count = np.arange(1, min(len(own), len(everything) - FEWEST_OTHERS) + 1)
     if not len(count):
         return 0
     rest, total = len(everything) - count, np.cumsum(own[: len(count)])
     inside, outside = total / count, (everything.sum() - total) / rest
     deviance = count * np.log(inside) + rest * np.log(outside)
-    best = deviance.argmin()
-    ratio = inside[best] / outside[best]
-    smooth = inside[best] < (FADING if beside_cut else SMOOTH)[order] ** 2
-    chance = fdtr(count[best], rest[best], ratio)
-    quiet = ratio < QUIET**2 and chance < (CHANCE_BESIDE_CUT if beside_cut else CHANCE)
-    return int(count[best]) if smooth and quiet else 0
+    smooth, chance = inside < SMOOTH[order] ** 2, CHANCE
+    if near is not None:
+        fading = (inside < FADING[order] ** 2) & (rest >= FEWEST_AFTER_FADING)
+        smooth, chance = smooth | (fading & near[count + order - 1]), CHANCE_BESIDE_CUT
+    ratio = inside / outside
+    quiet = smooth & (ratio < QUIET**2) & (fdtr(count, rest, ratio) < chance)
+    if not quiet[deviance.argmin()]:
+        quiet &= (inside < FLAT**2) & (order == 1)
+    return int(count[quiet][deviance[quiet].argmin()]) if quiet.any() else 0
 
 
 def _free(made: Mask, order: int) -> Mask:
