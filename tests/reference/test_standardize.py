@@ -134,6 +134,9 @@ def test_the_faulty_long_entries_of_myers_do_not_stand_for_their_populations(mye
         ("Walleye pollock - Eastern Bering Sea", "WPOLLEBS"),
         ("Pacific hake - Pacific Coast", "PHAKEPCOAST", "PHAKEVANCON"),
         ("Yellowtail flounder - Georges Bank", "YELLGB", "YELL5Z"),
+        ("Sablefish - Pacific Coast", "SABLEFPCOAST", "SABLEFUSA"),
+        ("Winter flounder - Georges Bank", "WINFLOUN5Z"),
+        ("Spiny dogfish - Atlantic Coast", "SDOGNWATL2"),
     ],
 )
 def test_one_population_is_found_across_sources(everything, entries):

@@ -92,3 +92,36 @@ def test_the_sheet_makes_and_breaks_a_match(tmp_path):
 
 def test_simulated_neighbours_are_not_merged():
     assert not groups(simulate(Scenario(made_share=0.5), 2).records())
+
+
+def test_nor_are_those_of_two_sources():
+    records = simulate(Scenario(), 3).records()
+    assert not groups({"one": records[::2], "two": records[1::2]})
+
+
+def test_a_copy_with_another_lag_and_other_spawners_is_found():
+    recruits = wandering("one")[1]
+    sources = {
+        "one": [stock("a", wandering(1)[0], recruits, **COD)],
+        "two": [stock("b", wandering(2)[0], recruits, first=2002, **COD)],
+    }
+    assert flags(build(sources), "a") >= {"duplicate", "lag_disagrees"}
+
+
+@pytest.mark.parametrize(("scale", "same"), [(1.2, True), (0.2, False)])
+def test_a_part_as_large_as_the_whole_is_the_whole(scale, same):
+    spawners = wandering(1)[0] * np.exp(np.random.default_rng(1).normal(0, 0.15, (2, 40)))
+    sources = {
+        "one": [stock("a", spawners[0], wandering(2)[1], name="Cod, Oregon", **COD)],
+        "two": [stock("b", scale * spawners[1], wandering(3)[1], name="Cod, Oregon Coast", **COD)],
+    }
+    assert bool(groups(sources)) == same
+
+
+@pytest.mark.parametrize(("theirs", "preferred"), [(35.0, "recent"), (3.0, "old")])
+def test_a_high_rate_is_no_fault_if_another_source_bears_it_out(theirs, preferred):
+    sources = {
+        "one": [copy("recent", spr_f0=40.0)],
+        "two": [copy("old", slice(0, 30), spr_f0=theirs), copy("oldest", slice(0, 20))],
+    }
+    assert list(groups(sources)) == [preferred]

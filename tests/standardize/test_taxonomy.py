@@ -71,3 +71,14 @@ def test_the_sheets_family_stands(tmp_path):
 def test_a_table_that_cannot_be_used(tmp_path, table, words):
     with pytest.raises(InputError, match=words):
         named(tmp_path, table, a={})
+
+
+def test_one_epithet_under_two_genera_of_a_family_is_flagged(tmp_path):
+    database = named(
+        tmp_path,
+        a={"species": "Limanda ferruginea", "family": "Pleuronectidae"},
+        b={"species": "Pleuronectes ferrugineus", "family": "Pleuronectidae"},
+        c={"species": "Nebrius ferrugineus", "family": "Ginglymostomatidae"},
+    )
+    assert list(database.checks["stock"]) == ["a", "b"]
+    assert "may be Limanda ferruginea" in database.checks["detail"][1]

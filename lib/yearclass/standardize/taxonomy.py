@@ -12,6 +12,7 @@ ALIKE = 0.88  # difflib's ratio: a letter or two in a name
 ONE_LETTER = 0.915  # Scombridae and Scombropidae, at 0.909, are two families of one order
 # The older codes, such as sai-3a46, did not follow FAO.
 _ICES_CODE = re.compile(r"(?:\d{4}_)?([a-z]{3})\.\d\d")
+_ENDING = re.compile("(?:us|um|is|a|i+)$")
 _AUTHORITY = re.compile(r" \(?[A-Z][^()]*,? \d{4}\)?$")
 
 
@@ -25,6 +26,14 @@ def name_taxa(entries: Sequence[Entry], taxa: Taxa) -> None:
     _name_families(entries, taxa)
     for column, listed in (("species", taxa.accepted), ("family", taxa.families)):
         _note_similar(entries, column, set(listed.values()))
+    _note_moved(entries, set(taxa.accepted.values()))
+
+
+def epithet_stem(species: str) -> str:
+    """What survives a move to another genus. A name that is not Latin stands for itself."""
+    words = species.casefold().split()[:2]
+    latin = len(words) == 2 and words[1].isalpha() and len(words[1]) > 3
+    return _ENDING.sub("", words[1]) if latin else " ".join(words)
 
 
 def _name_species(entries: Sequence[Entry], taxa: Taxa) -> None:
@@ -105,6 +114,21 @@ def _note_similar(entries: Sequence[Entry], column: str, listed: Collection[str]
     for entry in entries:
         if note := similar.get(entry.fields.get(column)):
             entry.notes["similar_name"] = f"{entry.notes.get('similar_name', '')} {note}".strip()
+
+
+def _note_moved(entries: Sequence[Entry], listed: Collection[str]) -> None:
+    """One epithet under two genera of a family is often one species, before and after a move."""
+    latin = [e for e in entries if "family" in e.fields and _genus(_species(e))]
+    keys = [(entry.fields["family"], epithet_stem(_species(entry))) for entry in latin]
+    names = defaultdict(set)
+    for entry, key in zip(latin, keys, strict=True):
+        names[key].add(entry.fields["species"])
+    for entry, key in zip(latin, keys, strict=True):
+        own = entry.fields["species"]
+        others = [name for name in names[key] if name.split()[0] != own.split()[0]]
+        if others and own not in listed and not re.search(r"\bspp?\b", own):
+            note = f"Its species, {own}, may be {min(others)} under another genus."
+            entry.notes.setdefault("similar_name", note)
 
 
 def _alike(first: str, second: str, least: float = ALIKE) -> bool:

@@ -49,7 +49,8 @@ def rank_entries(
             copies[finding.stock].add(str(finding.other))
     entries = {entry.id: entry for entry in usable if entry.id in copies}
     for group in _linked(copies):
-        faults = {name: _faults(entries[name], found[name], barred) for name in group}
+        unlikely = _unlikely([entries[name] for name in group])
+        faults = {n: _faults(entries[n], found[n], barred, n in unlikely) for n in group}
         first, *_ = ranked = sorted(group, key=lambda name: (faults[name], name))
         for rank, name in enumerate(ranked, 1):
             entries[name].rank = first, rank
@@ -71,13 +72,28 @@ def _linked(copies: dict[str, set[str]]) -> Iterator[set[str]]:
             yield group
 
 
-def _faults(entry: Entry, checks: set[str], barred: Collection[str]) -> Faults:
+def _unlikely(group: Sequence[Entry]) -> set[str]:
+    """Entries whose replacement is unusual, unless another source's own SPR bears it out."""
     low, high = LIKELY_REPLACEMENT
-    pairs, ratio = entry.pairs_used, replacement(entry)
+    ratios = [(entry, replacement(entry)) for entry in group]
+    return {
+        entry.id
+        for entry, ratio in ratios
+        if (ratio < low or ratio > high)
+        and not any(
+            other.source != entry.source and other.fields["spr_f0"] != entry.fields["spr_f0"]
+            for other, theirs in ratios
+            if ratio / 2 < theirs < ratio * 2
+        )
+    }
+
+
+def _faults(entry: Entry, checks: set[str], barred: Collection[str], unlikely: bool) -> Faults:
+    pairs = entry.pairs_used
     return Faults(
         barred=not checks.isdisjoint(barred),
         no_pairs=not pairs,
-        doubted=ratio < low or ratio > high or not (checks | entry.flags).isdisjoint(DOUBTS),
+        doubted=unlikely or not (checks | entry.flags).isdisjoint(DOUBTS),
         short=pairs < ENOUGH_PAIRS,
         earliness=-int(entry.years()[-1]),
         shortness=-pairs,

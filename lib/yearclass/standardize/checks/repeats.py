@@ -1,19 +1,26 @@
 """The same population entered twice, and entries for one population whose lags disagree."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from yearclass.standardize.checks.findings import Finding
-from yearclass.standardize.checks.likeness import BEST_MATCHES, SHIFTS, Likeness, Panel
+from yearclass.standardize.checks.likeness import (
+    BEST_MATCHES,
+    LEAST_CHANGES,
+    SHIFTS,
+    Likeness,
+    Panel,
+)
 from yearclass.standardize.checks.places import Agreement, places
 from yearclass.standardize.entry import Entry
+from yearclass.standardize.taxonomy import epithet_stem
 
 SHARED_YEARS = 3  # entries with one name and fewer years in common are periods, not copies
 CLOSE = 0.35  # mean absolute log ratio of spawners, within which two assessments agree in size
+LARGEST_SPECIES = 150  # entries; with more, comparing every pair would cost too much
 _UNSHIFTED = len(SHIFTS) // 2
-_ENDING = re.compile("(?:us|um|is|a|i+)$")
 
 
 class Link(NamedTuple):
@@ -30,7 +37,7 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
         return
     used = {id(entry) for entry in usable}
     in_use = [id(entry) in used for entry in entries]
-    kinds = [_kind(entry) for entry in entries]
+    kinds = [epithet_stem(str(entry.fields.get("species", ""))) for entry in entries]
     names = [str(entry.fields.get("name", "")).casefold() for entry in entries]
     where = places(entries, kinds)
     count = len(entries)
@@ -40,6 +47,7 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
     found = {(min(pair), max(pair)) for pair in panel.similar_pairs(kinds)} | one_id | one_name
     found |= _alike(count, lambda i: kinds[i] and where[i].words and (kinds[i], where[i].words))
     found |= _alike(count, lambda i: kinds[i] and where[i].codes and (kinds[i], where[i].codes))
+    found |= _across_sources(entries, kinds)
     pairs = sorted((i, j) for i, j in found if in_use[i] or in_use[j])
 
     links = []
@@ -66,13 +74,6 @@ def repeated_populations(usable: Sequence[Entry], everything: Sequence[Entry]) -
             if mine and theirs and mine != theirs:
                 detail = f"It is filed as {mine}, and its duplicate {other.id} as {theirs}."
                 yield Finding(entry.id, "species_disagrees", other.id, detail)
-
-
-def _kind(entry: Entry) -> str:
-    """The stem of the species' epithet, which survives a move to another genus."""
-    words = str(entry.fields.get("species", "")).casefold().split()[:2]
-    latin = len(words) == 2 and words[1].isalpha() and len(words[1]) > 3
-    return _ENDING.sub("", words[1]) if latin else " ".join(words)
 
 
 def _related(first: Entry, second: Entry) -> bool:
@@ -130,6 +131,21 @@ def _alike(count: int, key: Callable[[int], Hashable]) -> set[tuple[int, int]]:
     }
 
 
+def _across_sources(entries: Sequence[Entry], kinds: Sequence[str]) -> set[tuple[int, int]]:
+    """Every pair of one species from two sources: the screen misses a copy with another lag."""
+    groups = defaultdict(list)
+    for index, kind in enumerate(kinds):
+        if kind:
+            groups[kind].append(index)
+    return {
+        (i, j)
+        for group in groups.values()
+        if len(group) <= LARGEST_SPECIES
+        for i, j in combinations(group, 2)
+        if entries[i].source != entries[j].source
+    }
+
+
 def _overlap(first: Entry, second: Entry) -> bool:
     return any(
         len(series.shared_with(second.series[name])[0]) >= SHARED_YEARS
@@ -151,7 +167,8 @@ def _series_agree(pair: Likeness, one_species: bool) -> bool:
     close = pair.spawner_gap < CLOSE
     if not one_species:
         return bool(close and recruit_r > 0.93 and recruit_z > 7 and pair.spawner_r > 0.85)
-    alike = (recruit_r > 0.93 and recruit_z > 5.5) or (
+    # Two cyclic stocks match at some shift, but then their spawners move against each other.
+    alike = (recruit_r > 0.93 and recruit_z > 5.5 and pair.spawner_r > -0.5) or (
         pair.spawner_r > 0.85 and pair.spawner_z > 5 and recruit_r > 0.75 and recruit_z > 4
     )
     return bool(same_spawners or same_recruits or (close and alike))
@@ -167,16 +184,34 @@ def _by_place(
     near = slice(_UNSHIFTED - 1, _UNSHIFTED + 2)
     best = pair.recruit_z[near].argmax()
     r, z = pair.recruit_r[near][best], float(pair.recruit_z[near][best])
-    if agreement in ("same", "within"):
-        spawners = pair.spawner_gap < CLOSE and pair.spawner_r > 0.85 and pair.spawner_z > 5
-        enough = spawners or ((r > 0.6 and z > 3.5) if apart else (r > 0.75 and z > 5))
+    named, gap = agreement in ("same", "within"), pair.spawner_gap
+    together = pair.spawner_r > 0.85 and pair.spawner_z > 5
+    # A part that is as large as the whole is the whole.
+    one_size = gap < CLOSE and (apart or pair.spawner_r > 0.5) and _weighed_alike(first, second)
+    if named:
+        recruits = (r > 0.6 and z > 3.5) if apart else (r > 0.75 and z > 5)
+        enough = one_size or (gap < CLOSE and together) or recruits
     else:
-        spawners = pair.spawner_gap < 2 * CLOSE and pair.spawner_r > 0.5
-        enough = agreement == "possible" and apart and spawners and r > 0.7 and z > 3.8
-    if not (enough or (apart and r > 0.92 and z > 6.5)):
+        recruits = gap < 2 * CLOSE and pair.spawner_r > 0.5 and r > 0.7 and z > 3.8
+        spawners = one_size and pair.spawner_r > 0.7 and pair.spawner_z > 4
+        enough = agreement == "possible" and apart and (recruits or spawners)
+    # Two sources often have different names for one place.
+    both = pair.spawner_r > 0.7 and r > 0.85 and z > 5.5
+    alone = (r > 0.92 and z > 6.5) or (gap < 2 * CLOSE and (together or both))
+    if not (enough or (apart and alone)):
         return None, 0
-    doubt = (0 if agreement in ("same", "within") else 1) + 1 / (1 + max(z, 0))
-    return f"{'Their names allow one place. ' * bool(enough)}{_correlations(pair)}", doubt
+    doubt = 2 * (not named) + (not one_size) + 1 / (1 + max(z, 0))
+    seen = [
+        "Their names allow one place." * bool(enough),
+        "Their spawners are of one size." * bool(one_size),
+        _correlations(pair),
+    ]
+    return " ".join(filter(None, seen)), doubt
+
+
+def _weighed_alike(first: Entry, second: Entry) -> bool:
+    shared = first.series["spawners"].shared_with(second.series["spawners"])[0]
+    return first.unit("spawners") == second.unit("spawners") == "t" and len(shared) >= LEAST_CHANGES
 
 
 def _correlations(pair: Likeness) -> str:
@@ -186,7 +221,7 @@ def _correlations(pair: Likeness) -> str:
         for name, r in (("spawners", pair.spawner_r), ("recruits", recruit_r))
         if r
     ]
-    return f"Their yearly changes correlate at {' and '.join(seen)}."
+    return f"Their yearly changes correlate at {' and '.join(seen)}." if seen else ""
 
 
 def _lags(
