@@ -19,6 +19,8 @@ from yearclass.standardize.taxonomy import epithet_stem
 
 SHARED_YEARS = 3  # entries with one name and fewer years in common are periods, not copies
 CLOSE = 0.35  # mean absolute log ratio of spawners, within which two assessments agree in size
+# Two cyclic stocks' recruits match at some shift, but their spawners then correlate below this.
+OPPOSED = -0.5
 LARGEST_SPECIES = 150  # entries; with more, comparing every pair would cost too much
 _UNSHIFTED = len(SHIFTS) // 2
 
@@ -167,8 +169,7 @@ def _series_agree(pair: Likeness, one_species: bool) -> bool:
     close = pair.spawner_gap < CLOSE
     if not one_species:
         return bool(close and recruit_r > 0.93 and recruit_z > 7 and pair.spawner_r > 0.85)
-    # Two cyclic stocks match at some shift, but then their spawners move against each other.
-    alike = (recruit_r > 0.93 and recruit_z > 5.5 and pair.spawner_r > -0.5) or (
+    alike = (recruit_r > 0.93 and recruit_z > 5.5 and pair.spawner_r > OPPOSED) or (
         pair.spawner_r > 0.85 and pair.spawner_z > 5 and recruit_r > 0.75 and recruit_z > 4
     )
     return bool(same_spawners or same_recruits or (close and alike))
@@ -197,7 +198,8 @@ def _by_place(
         enough = agreement == "possible" and apart and (recruits or spawners)
     # Two sources often have different names for one place.
     both = pair.spawner_r > 0.7 and r > 0.85 and z > 5.5
-    alone = (r > 0.92 and z > 6.5) or (gap < 2 * CLOSE and (together or both))
+    all_but_equal = r > 0.92 and z > 6.5 and pair.spawner_r > OPPOSED
+    alone = all_but_equal or (gap < 2 * CLOSE and (together or both))
     if not (enough or (apart and alone)):
         return None, 0
     doubt = 2 * (not named) + (not one_size) + 1 / (1 + max(z, 0))
