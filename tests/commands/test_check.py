@@ -81,3 +81,7 @@ def test_a_studys_own_table_is_read_too(tmp_path, end, message):
 def test_it_lists_the_year_classes_set_aside(tmp_path):
     text = check(config(tmp_path, [1], STATED, years=[2003, 2020]))
     assert "s0 years 2000-2002 3 12" in " ".join(text.split())
+
+
+def test_a_stock_with_several_findings_of_a_kind_is_counted_once(tmp_path):
+    assert "duplicate: 3 stocks" in check(config(tmp_path, [1, 1, 1], STATED))

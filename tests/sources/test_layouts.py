@@ -364,6 +364,7 @@ def test_the_estimate_is_found_among_bounds_parts_and_other_tables(tmp_path, tex
             "BY,S,Age 3,Age 4,Age 5 and older\n2001,5,200,300,40\n",
             "cannot tell .*'Age 5 and older'",
         ),
+        ("BY,S,est. 1.2,1.3,2.2\n2001,5,200,300,40\n", "cannot tell .*'est. 1.2'"),
         ("BY,S,age8,age9,age10\n2001,5,200,300,40\n", "cannot tell .*'age10'"),
         ("year,ssb,r\n,Lower,\n2001,5,9\n", "ssb is labelled 'Lower'"),
         ("Year,S,R\n2001,5,9\n\nYear,R,S\n2002,8,4\n", "row 4: another table begins"),
@@ -415,7 +416,7 @@ def test_a_code_for_missing_is_not_added_to_a_brood(tmp_path):
     ("text", "flag", "both"),
     [
         ("BY,S,1.2,1.3,Total\n2001,5,100,200,900\n", "total_disagrees", "900 and 300"),
-        ("Year,BY,S,R\n2005,2001,5,900\n", "lag_disagrees", "'Year', but 'BY'"),
+        ("Year,BY,S,R\n2005,2001,5,900\n", "brood_year_unused", "'Year', but 'BY'"),
     ],
 )
 def test_a_second_statement_is_compared(tmp_path, text, flag, both):
@@ -455,3 +456,26 @@ def test_a_neighbour_by_month_is_passed_over(tmp_path, caplog):
 def test_a_file_under_the_wrong_name_is_not_called_damaged(tmp_path, name, text, kind):
     with pytest.raises(InputError, match=kind):
         read(write(tmp_path, {name: text}))
+
+
+CELLS = st.sampled_from(
+    [
+        *("", "", "", "Year", "Brood Year", "BY", "Stock", "river", "SSB", "Recruits", "age"),
+        *("Returns (t)", "Low", "Value", "Total", "1.2", "1.3", "Age 4", "variable", "value"),
+        *("2001", "2002", "2003", "5", "40.5", "-999", "NA", "kt", "Alder"),
+    ]
+)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.lists(CELLS, min_size=1, max_size=6), max_size=6), st.booleans())
+def test_any_rows_give_stocks_or_a_message(tmp_path_factory, rows, by_series):
+    names = ("ssb.csv", "rec.csv") if by_series else ("a.csv",)
+    rows = [["Brood Year", "Spawners", "", "1.2", "1.3"], *rows][by_series:]
+    folder = write(tmp_path_factory.mktemp("any"), dict.fromkeys(names, as_csv(rows)))
+    try:
+        stocks = read(folder)
+    except InputError as error:
+        assert folder.name in str(error)
+    else:
+        assert all((np.diff(stock.years) > 0).all() for stock in stocks.values())

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from support import source_samples
 from support import source_samples as samples
 from support.source_samples import SAMPLES, assert_is_the_sample, read, write
 from yearclass.config.sources import SourceSettings
@@ -143,3 +144,24 @@ def test_a_source_that_cannot_be_read(tmp_path, files, keys, message):
 def test_defaults_are_checked(defaults, message):
     with pytest.raises(ValidationError, match=message):
         SourceSettings(path="data", defaults=defaults)
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.__name__)
+def test_neighbours_of_other_kinds_never_stop_a_read(tmp_path, sample):
+    others = {
+        "weights.csv": "a,b\n1,2,3\n",
+        "grid.nc": b"CDF\1\0\0",
+        "index.html": "<html><body>Contents",
+        "fortran.dat": b"\0\1\2",
+        "report.doc": b"\xd0\xcf\x11\xe0",
+    }
+    folder = tmp_path / SAMPLES[sample][1].rpartition("/")[0]
+    write(folder, others)
+    assert_is_the_sample(read(write(tmp_path, sample()))["cod"])
+
+
+def test_tables_beside_a_models_output_are_named(tmp_path, caplog):
+    (run,) = source_samples.ss3().values()
+    files = {"cod.sso": run, "hake.csv": "year,s,r\n1990,1,2\n"}
+    assert list(read(write(tmp_path, files))) == ["cod"]
+    assert "of the ss3 format: hake.csv" in caplog.text

@@ -97,7 +97,7 @@ def _understood(stocks: pd.DataFrame, series: pd.DataFrame) -> Iterator[str]:
 def _missing(stocks: pd.DataFrame, series: pd.DataFrame, database: Database) -> Iterator[str]:
     exclusions = database.exclusions
     for reason, rows in exclusions[~exclusions["reason"].isin(MEANINGS)].groupby("reason"):
-        yield f"{reason}: {counted(len(rows), 'stock')}"
+        yield f"{reason}: {counted(rows['stock'].nunique(), 'stock')}"
         by_detail = [f"{_named(own['stock'])}: {detail}" for detail, own in rows.groupby("detail")]
         yield from _first(by_detail, "exclusions")
     unpaired = stocks[stocks["excluded"].isna() & (stocks["pairs"] == 0)]["stock"]
@@ -171,10 +171,12 @@ def _studies(config: Config, database: Database | None) -> Iterator[str]:
             part(analysis, "inputs").read_inputs(settings, database, outcome)
         left_out = outcome.tables().get("exclusions", pd.DataFrame(columns=["reason"]))
         for reason, rows in left_out.groupby("reason"):
-            stocks, detail = rows["stock"].dropna(), rows["detail"].iloc[0]
+            stocks, detail = rows["stock"].dropna().drop_duplicates(), rows["detail"].iloc[0]
             if reason in ("missing_column", "missing_driver") and stocks.empty:
                 raise InputError(f"analyses.{key} cannot be run: {detail}")
             whose = f"{counted(len(stocks), 'stock')} ({_named(stocks)}). " if len(stocks) else ""
+            if len(stocks) > 1 and rows["detail"].nunique() > 1:
+                whose += f"For {rows['stock'].iloc[0]}: "
             yield from _wrapped(f"{key}: {reason}: {whose}{detail}")
 
 
@@ -182,7 +184,7 @@ def _first(lines: list[str], table: str) -> Iterator[str]:
     for line in lines[:MOST_FINDINGS]:
         yield from _wrapped(line, "  ")
     if len(lines) > MOST_FINDINGS:
-        yield f"  ... and {len(lines) - MOST_FINDINGS:,} more, which a run lists in {table}.csv"
+        yield f"  ... and {len(lines) - MOST_FINDINGS:,} more lines; a run lists all in {table}.csv"
 
 
 def _named(ids: pd.Series) -> str:

@@ -387,8 +387,10 @@ class _Parser:
         if name.startswith("compact_") and len(state.numbers) == 3:
             count, first, step = state.numbers
             if count >= 0 and np.isfinite(state.numbers).all() and abs(step) == 1:
-                return RObject("number", first + step * np.arange(self._count(int(count))))
+                values = np.arange(self._count(int(count)), dtype=float)
+                return RObject("number", np.add(np.multiply(values, step, values), first, values))
         if name == "deferred_string":
+            self._count(10 * len(inner.numbers))  # a string takes the room of ten numbers
             numbers = inner.numbers.tolist()
             return RObject("text", [None if x != x else f"{x:.15g}" for x in numbers])
         return inner if name.startswith("wrap_") else ABSENT

@@ -103,6 +103,7 @@ def decode(
             f"{path}: there is no encoding '{encoding}'. Use a name such as utf-8 or cp1252."
         ) from None
     except UnicodeError as error:
+        _refuse_binary(content, path, above)
         if encoding:
             line = above + content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
@@ -113,6 +114,7 @@ def decode(
         if not any_code_page and "\0" not in text:
             _check_western(text, content, path, above)
     if "\0" in text:
+        _refuse_binary(content, path, above)
         raise InputError(
             f"{path}: has NUL characters in it, so it is a binary file of an unknown kind, or "
             "text that was not written whole. Save it again as CSV, or correct `path`."
@@ -126,6 +128,14 @@ def decode(
 
 def damaged(path: Path | str, cause: str) -> InputError:
     return InputError(f"{path}: damaged or cut short: {cause}. Copy or download it again.")
+
+
+def _refuse_binary(content: bytes, path: Path, above: int) -> None:
+    """Text that is cut short or in another code page does not begin with control characters."""
+    top = content[:200]
+    marked = top.startswith(tuple(mark for mark, _ in _MARKS))
+    if not above and not marked and b"\0" in top and re.search(rb"[\1-\10]", top):
+        raise kinds.foreign(path, "a binary file of an unknown kind", "text")
 
 
 def _check_size(path: Path, size: int) -> None:

@@ -15,9 +15,9 @@ from yearclass.sources.draft import Draft
 from yearclass.sources.headings import (
     Headings,
     age_columns,
-    begins_as_an_age,
     is_brood_year,
     parse_heading,
+    resembles_an_age,
 )
 from yearclass.sources.passed_over import quoted
 
@@ -76,7 +76,7 @@ def _may_be_ages(table: TextTable, parts: list[str]) -> list[str]:
             or (first < at < last and not parse_heading(name).role)
             or (
                 at in (first - 1, last + 1)
-                and (is_missing(name) or not name[0].isalpha() or begins_as_an_age(name))
+                and (is_missing(name) or not name[0].isalpha() or resembles_an_age(name))
             )
         )
         and any(map(is_number, table.cells[at]))

@@ -123,8 +123,9 @@ def age_columns(columns: Sequence[str]) -> dict[tuple[str, bool], list[str]]:
     return found
 
 
-def begins_as_an_age(column: str) -> bool:
-    return _RETURN_AGE.match(column) is not None
+def resembles_an_age(column: str) -> bool:
+    """Such as "Age 5 and older" or "est. 2.3"."""
+    return bool(_RETURN_AGE.match(column) or re.search(r"(?<![\d.])\d\.\d(?![\d%])", column))
 
 
 def candidates(columns: Sequence[str], stated: Mapping[Role, list[str]]) -> Headings:

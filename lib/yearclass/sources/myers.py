@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from yearclass.config.sources import SourceSettings
 from yearclass.errors import InputError
 from yearclass.files.archives import SourceFile
+from yearclass.files.kinds import binary_kind
 from yearclass.files.numbers import is_missing, looks_cut, to_number
-from yearclass.files.text import read_text
+from yearclass.files.text import read_chunks, read_text
 from yearclass.sources.basis import basis_of
 from yearclass.sources.draft import LAST_YEAR, Draft
 from yearclass.sources.passed_over import listed, pass_over
@@ -23,6 +24,10 @@ _ALWAYS_PRESENT = ("LATIN", "UNITSSB", "UNITREC", "AGERECDAT", "KGPRECF0")
 def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
     docs = {file.path.with_suffix(""): file for file in files if file.suffix == ".doc"}
     series = {file.path.with_suffix(""): file for file in files if file.suffix == ".dat"}
+    if others := [key for key in docs if key not in series and _is_binary(docs[key])]:
+        pass_over(
+            f"Not read, as no stock's notes: {listed([docs.pop(it).origin for it in others])}."
+        )
     undescribed = []
     for key, file in (docs | series).items():
         if docs and key not in docs and file.stem not in (settings.stocks or ()):
@@ -40,6 +45,11 @@ def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
             f"{len(undescribed)} .dat files have no .doc and were not read: {listed(undescribed)}. "
             "List one under the source's `stocks` to read it."
         )
+
+
+def _is_binary(file: SourceFile) -> bool:
+    """Word's files end in .doc too."""
+    return binary_kind(next(read_chunks(file.path), b"")) is not None
 
 
 def _read_series(draft: Draft, file: SourceFile, settings: SourceSettings) -> None:

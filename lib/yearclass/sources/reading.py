@@ -7,12 +7,15 @@ from dataclasses import replace
 from yearclass.config.sources import Format, SourceSettings
 from yearclass.errors import InputError, nearest
 from yearclass.files.archives import SourceFile, source_files
+from yearclass.files.tabular import WORKBOOK_SUFFIXES
 from yearclass.sources.detection import detect_format
+from yearclass.sources.passed_over import listed, pass_over
 from yearclass.sources.records import Stock
 
 Reader = Callable[[list[SourceFile], SourceSettings], Iterable[Stock]]
 
 _TAKES_COLUMNS = ("table", "ices_taf", "sam", "ices_sag")
+_HAS_NO_TABLES = ("myers", "ss3", "asap", "flr")
 _HAS_ASSESSMENTS = ("ram", "ices_sag", "stocksmart")
 
 
@@ -31,6 +34,7 @@ def read_source(settings: SourceSettings) -> list[Stock]:
             files += own
         file_format = settings.format or detect_format(files, settings)
         _check_options(settings, file_format)
+        _name_tables_left(files, file_format)
         found = [
             _against_defaults(stock, settings, file_format)
             for stock in _reader(file_format)(files, settings)
@@ -91,6 +95,16 @@ def _check_options(settings: SourceSettings, file_format: Format) -> None:
                 f"{settings.location}: `{key}` does not apply to the {file_format} format. "
                 "Take it out, or correct `format`."
             )
+
+
+def _name_tables_left(files: list[SourceFile], file_format: Format) -> None:
+    """One model's output in a folder of tables makes the whole folder its format."""
+    tables = [it.origin for it in files if it.suffix in (".csv", ".tsv", *WORKBOOK_SUFFIXES)]
+    if tables and file_format in _HAS_NO_TABLES and len(files) > 1:
+        pass_over(
+            f"Not read, since this source is of the {file_format} format: {listed(tables)}. "
+            "If they hold stocks, give them a source with `format: table`."
+        )
 
 
 def _against_defaults(stock: Stock, settings: SourceSettings, file_format: Format) -> Stock:

@@ -31,6 +31,7 @@ def read(files: list[SourceFile], settings: SourceSettings) -> Iterator[Stock]:
         return [_stock(report, Draft(stock, file.origin), settings)]
 
     reports = [file for file in files if _is_report(file) or len(files) == 1]
+    reports = reports or [file for file in files if file.suffix == ".sso"]  # they were renamed
     named = name_runs(reports, usual_stems=("report",))
     return read_each(named, run, lambda each: each[1].origin, "SPAWN_RECRUIT table")
 

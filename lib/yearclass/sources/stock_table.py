@@ -92,7 +92,7 @@ def drafts(rows: StockRows, headings: Headings, name: str, origin: str) -> Itera
             draft.flags.add("id_differs_only_by_case")
         if brood_year and any(brood_year[1][row] != str(years[row]) for row in own):
             draft.note(
-                "lag_disagrees",
+                "brood_year_unused",
                 f"Its years are those of '{headings['year'][0].column}', but '{brood_year[0]}' has "
                 f"others. If its recruits are by brood year: `columns: {{year: {brood_year[0]}}}`.",
             )
