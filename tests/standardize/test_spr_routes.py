@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.made_stocks import build, flags, reasons, stock, wandering, written
-from yearclass.errors import Declined
+from yearclass.errors import Declined, InputError
 from yearclass.sources import ram_biology
 from yearclass.sources.biology import AtAge, Biology
 from yearclass.sources.draft import Draft
@@ -155,3 +155,14 @@ def test_each_year_class_is_offered_its_own_spr():
     np.testing.assert_allclose(data.spr_f0_yearly, [2, 6, np.nan])
     np.testing.assert_allclose(data.recruits_std, [4, 4, 4])
     np.testing.assert_allclose(build(stocks, spr_by_year=True)["a"].recruits_std, [2, 6, 6])
+
+
+def test_traits_in_a_sheet_are_not_taken_for_a_life_history(tmp_path):
+    text = "stock,Maturity age,spawning_time,female_share,max_depth\na,3,spring,48,12.5\n"
+    sheet = written(tmp_path / "s.csv", text)
+    database = build([stock("a", *wandering(1), spr_f0=1.0)], stock_sheet=sheet)
+    info = database["a"].info
+    assert (info["maturity_age"], info["spawning_time"], info["spr_f0"]) == (3, "spring", 1)
+    assert database.exclusions.empty
+    with pytest.raises(InputError, match="row 2: female_share is '48"):
+        build([], stock_sheet=written(sheet, "stock,lw_a,female_share\na,0.01,48\n"))

@@ -17,7 +17,7 @@ TEXT_FIELDS = (
 )
 _ABOVE_ZERO = (math.ulp(0), math.inf, "a number above 0")
 _YEAR = (0, 2500, "a year, such as 1975")
-_DEPTH = (0, 11_000, "a depth in whole metres, from 0 to 11000")
+_DEPTH = (0, 11_000, "a depth in metres, from 0 to 11000")
 _AGE = (0, 100, "an age from 0 to 100 years")
 _LENGTH = (0.1, 2000, "a length in cm")
 LIFE_HISTORY = {
@@ -59,7 +59,7 @@ def checked_field(name: str, value: str | float) -> str | float:
             number = float(value)
         except ValueError:
             number = math.nan
-        whole = NUMBER_FIELDS[name] not in (_YEAR, _DEPTH) or number.is_integer()
+        whole = NUMBER_FIELDS[name] != _YEAR or number.is_integer()
         if not (low <= number <= high and math.isfinite(number) and whole):
             raise ValueError(f"{name} is '{value}', but must be {wanted}")
         return number

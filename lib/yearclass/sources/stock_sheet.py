@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from yearclass.config.base import TableOptions
-from yearclass.config.sheet import FIELDS, NUMBER_FIELDS, checked_field
+from yearclass.config.sheet import FIELDS, LIFE_HISTORY, NUMBER_FIELDS, checked_field
 from yearclass.errors import InputError
 from yearclass.files.numbers import MISSING, Stored, is_missing, is_number
 from yearclass.files.tabular import read_table
@@ -41,9 +41,10 @@ def read_stock_sheet(
     id_column = table.first_of(*ID_NAMES) or "stock"
     ids = read_ids(table, id_column)
     columns = known_columns(table)
+    known = set(columns)
     used = {table.columns[table.position(id_column)], ""}
     for name in table.columns:
-        if name not in used and name_key(name) not in _KNOWN:
+        if name not in used and _KNOWN.get(name_key(name)) not in known:
             columns[column_name(name)] = _carried_column(table, name, set(ids))
     sheet: dict[str, dict[str, str | float]] = {}
     for row, stock in enumerate(ids):
@@ -68,8 +69,11 @@ def read_ids(table: TextTable, column: str) -> list[str]:
 def known_columns(table: TextTable) -> dict[str, Cells]:
     """The checked cells of each stock-sheet column that the table has, with None where blank."""
     columns: dict[str, Cells] = {}
-    for header in table.columns:
-        if not (name := _KNOWN.get(name_key(header))):
+    names = [_KNOWN.get(name_key(header)) for header in table.columns]
+    # Without weights no SPR is meant, and a column such as spawning_time is the user's own trait.
+    traits = () if "lw_a" in names else LIFE_HISTORY
+    for header, name in zip(table.columns, names, strict=True):
+        if not name or name in traits:
             continue
         if name in columns:
             raise InputError(f"{table.origin}: two columns give {name}. Rename or delete one.")

@@ -86,7 +86,11 @@ def _routes(
         yield "the config", partial(_as_asked, entry, settings)
     if origin == "stock sheet":
         yield origin, stated
-    typed = not entry.fields.keys().isdisjoint(LIFE_HISTORY)
+    # A trait or two, kept for comparisons, is no request for an SPR.
+    typed = "lw_a" in entry.fields or (
+        not entry.fields.keys().isdisjoint(LIFE_HISTORY)
+        and len(lacking({**(reported if infer else {}), **entry.fields})) <= 2
+    )
     if typed:
         yield "life history", partial(_life_history, entry, reported if infer else {})
     if origin not in (None, "stock sheet", "defaults"):

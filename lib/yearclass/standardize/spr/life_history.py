@@ -36,8 +36,8 @@ def spr_from_life_history(values: Mapping[str, Any], weighed: bool) -> tuple[flo
     if missing := lacking(values):
         raise Declined("incomplete_biology", f"set {', '.join(missing)}")
     try:
-        for name in LIFE_HISTORY.keys() & values.keys():
-            checked_field(name, values[name])
+        given = sorted(LIFE_HISTORY.keys() & values.keys())
+        values = {**values, **{name: checked_field(name, values[name]) for name in given}}
     except ValueError as error:
         raise Declined("impossible_biology", str(error)) from None
     linf = values["vb_linf_cm"]
