@@ -9,9 +9,12 @@ import yaml
 from support.made_stocks import pooled_eta1
 from support.real_data import ROOT, database_from
 from yearclass.config.database import DatabaseSettings, HabitatSettings, SprSettings
+from yearclass.config.sources import SourceSettings
 from yearclass.errors import Declined
 from yearclass.sources.at_age import read_biology
+from yearclass.sources.reading import read_source
 from yearclass.standardize.habitat.measure import own_habitat
+from yearclass.standardize.model_recruits import model_made
 from yearclass.standardize.spr.at_age import spr_from_biology
 
 
@@ -175,6 +178,39 @@ def test_rams_routes_agree_with_each_other(everything):
     assert ratios.between(0.8, 1.25).all()
 
 
+@pytest.mark.parametrize(
+    ("ours", "myers", "ratio"),
+    [
+        ("GOMCOD_ASAP", "COD5Y", 0.82),
+        ("SNEMAYT_ASAP", "YELLSNE", 0.55),
+        ("cod.27.1-2", "CODNEAR2", 1.05),
+        ("CHILISPCOAST", "CHILIPEPPER", 0.74),
+        ("PHAKEPCOAST", "PHAKEVANCON", 0.40),
+        ("SABLEFPCOAST", "SABLEFUSA", 1.25),
+        ("CHAKESA", "SAHAKE", 0.69),
+        ("ATKABSAI", "ATKAALI", 0.80),
+        ("Sablefish - Pacific Coast", "SABLEFUSA", 0.91),
+        ("Pacific ocean perch - Pacific Coast", "PERCHWUS", 2.21),
+    ],
+)
+def test_the_documented_ratios_to_myers(everything, ours, myers, ratio):
+    first, second = everything[ours].info, everything[myers].info
+    assert first["population"] == second["population"]
+    assert first["spr_f0"] / second["spr_f0"] == pytest.approx(ratio, abs=0.01)
+
+
+def test_an_unfished_start_gives_the_virgin_value_of_stock_synthesis(shared):
+    info = only_stock(shared / "data/ss3_unusual/fecundity_at_age", infer_spr=True).info
+    assert info["second_spr_source"].startswith("unfished start")
+    assert info["second_spr_f0"] == pytest.approx(info["spr_f0"], rel=1e-3)
+
+
+def test_sandeel_banks_are_smaller_than_the_divisions_listed_for_them(everything):
+    flagged = set(everything.checks.query("check == 'shared_areas'")["stock"])
+    assert {"san.sa.1r", "san.sa.2r"} <= flagged
+    assert flagged.isdisjoint({"cod.27.47d20", "her.27.3a47d", "sol.27.4"})
+
+
 def test_every_stock_that_the_ices_polygons_cover_is_placed(everything):
     assert everything["sol.27.4"].info["area_km2"] == pytest.approx(549_435, rel=1e-4)
     assert everything["cod.27.7a"].info["area_km2"] == pytest.approx(42_952, rel=1e-4)
@@ -216,3 +252,24 @@ def test_the_cuts_are_those_that_sellinger_and_others_made(shared):
 def test_stock_smart_no_longer_owes_its_eta1_to_model_years(everything):
     assert -1.3 < pooled_eta1(everything, {"source": "stocksmart"}) < 0
     assert pooled_eta1(everything.with_all_years(), {"source": "stocksmart"}) < -4
+
+
+def test_the_detector_finds_the_years_that_stock_synthesis_did_not_estimate(shared):
+    """From the series alone. The runs' files say which years they are."""
+    for run, most in (("ss3/vermillion_snapper", 0), ("ss3_unusual/fecundity_at_age", 1)):
+        (record,) = read_source(SourceSettings(path=shared / "data" / run))
+        known = record.recruits > 0
+        years = record.years[known]
+        found = years[model_made(years, record.spawners[known], record.recruits[known])]
+        assert len(set(found.tolist()) ^ (set(record.set_aside) & set(years.tolist()))) <= most
+
+
+def test_the_detector_would_seldom_touch_counts_and_surveys(myers):
+    touched = []
+    for data in myers.select({"recruit_basis": "observed"}):
+        if data.info["pairs"]:
+            known = data.recruits > 0
+            series = (each[known] for each in (data.years, data.spawners, data.recruits))
+            touched.append(model_made(*series).any())
+    assert len(touched) > 200
+    assert np.mean(touched) <= 0.04

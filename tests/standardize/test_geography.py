@@ -1,3 +1,4 @@
+import tracemalloc
 import zipfile
 
 import h5netcdf
@@ -7,7 +8,7 @@ import pyproj
 import pytest
 import shapely
 
-from support.made_stocks import build, reasons, stock, written
+from support.made_stocks import build, reasons, stock, wandering, written
 from yearclass.config.database import GeographySettings
 from yearclass.errors import Declined, InputError
 from yearclass.standardize.habitat import area
@@ -167,3 +168,35 @@ def test_a_stocks_areas_as_one_shape(tmp_path):
     assert regions.of("27.1; overlap").bounds == pytest.approx((0, 50, 10, 54))
     with pytest.raises(Declined, match=r"No polygon is named 27\.2"):
         regions.of("27.2")
+
+
+def test_two_stocks_of_one_species_in_the_same_areas_are_flagged(tmp_path):
+    block = {"grid": grid(tmp_path / "g.nc"), "polygons": [polygons(tmp_path / "a.gpkg")]}
+    listed = {"bank": "27.1.a", "wide": "27.1 ~ 27.10", "wide again": "27.1 ~ 27.10"}
+    stocks = [
+        stock(name, *wandering(name[:4]), areas=areas, species="Ammodytes marinus")
+        for name, areas in listed.items()
+    ]
+    stocks.append(stock("cod", *wandering(1), areas="27.1.a", species="Gadus morhua"))
+    checks = build(stocks, geography={**block, "key": "Name"}).checks
+    (row,) = checks.query("check == 'shared_areas'").itertuples()
+    assert (row.stock, row.detail[:19]) == ("bank", "100% of its habitat")
+
+
+def test_a_global_15_second_grid_is_read_by_windows(locate, tmp_path):
+    """The file is small, as no cell is written: each reads as 0, which stands for -100 m."""
+    with h5netcdf.File(tmp_path / "world.nc", "w") as file:
+        file.dimensions = {"lat": 43_200, "lon": 86_400}
+        for name, size in (("lat", 43_200), ("lon", 86_400)):
+            file.create_variable(name, (name,), data=(np.arange(size) + 0.5 - size / 2) / 240)
+        cells = file.create_variable("elevation", ("lat", "lon"), "i2", chunks=(240, 240))
+        cells.attrs["add_offset"] = -100.0
+    sea = shapely.box(-10, 40, 20, 55)  # 26 million cells, or 207 MB as floats
+    keys = {"grid": tmp_path / "world.nc", "polygons": polygons(tmp_path / "a.gpkg", {"sea": sea})}
+    tracemalloc.start()
+    try:
+        found, peak = locate("sea", **keys)["a"].info, tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert found["area_km2"] == pytest.approx(km2(sea))
+    assert peak < 150e6

@@ -149,3 +149,15 @@ def test_a_flat_end_is_found_behind_quieter_years():
     noise = np.random.default_rng(4).normal(size=60)
     logs = np.r_[0.8 * noise[:25], 0.15 * noise[25:55] - 2, 0.002 * noise[55:59]]
     assert found(np.exp(10 + logs)) == list(range(55, 59))
+
+
+@pytest.mark.study
+@pytest.mark.parametrize("truth", ["ricker", "beverton_holt"])
+@pytest.mark.parametrize("eta1", [0, -2])
+def test_the_detector_in_ten_oceans(truth, eta1):
+    oceans = [build(simulate(Scenario(truth=truth, eta1=eta1), n).records()) for n in range(20, 30)]
+    touched = [(it.stocks["pairs_used"] < it.stocks["pairs"]).mean() for it in oceans]
+    moves = [abs(pooled_eta1(it) - pooled_eta1(it.with_all_years())) for it in oceans]
+    print(f"touched {np.mean(touched):.1%}, at most {max(touched):.1%}; moved {max(moves):.3f}")
+    assert np.mean(touched) <= 0.04
+    assert max(moves) < 0.15

@@ -17,6 +17,8 @@ CheckName = Literal[
     "similar_name",
     "spr_disagrees",
     "species_disagrees",
+    "unit_disagrees",
+    "shared_areas",
 ]
 
 

@@ -66,6 +66,7 @@ class Entry:
     dropped: Counter[str] = field(default_factory=Counter)
     biology: Biology | None = None
     yearly_spr: Series = EMPTY
+    sea_floor: Mapping[int, float] = field(default_factory=dict)  # km2, by piece of the map
     prefix: str = ""  # what the config put before the id that the file gives
     typed: set[str] = field(default_factory=set)  # the columns that the stock sheet gave
     rank: tuple[str, int] | None = None  # its population's preferred entry, and its own place

@@ -50,6 +50,10 @@ MEANINGS = {
         "with two SPRs that differ by more than a factor of 2",
         "Find which is right, and set spr_f0 in the stock sheet.",
     ),
+    "shared_areas": (
+        "whose habitat area is mostly that of another stock of its species too",
+        "Its values per km2 may be too low. Set its areas or area_km2 in the stock sheet.",
+    ),
     "implausible_unit": (
         "with values that are implausible in the units stated",
         "Correct the unit or spr_f0 in the stock sheet.",

@@ -7,6 +7,7 @@ from yearclass.standardize.checks.magnitudes import implausible_units
 from yearclass.standardize.checks.populations import rank_entries
 from yearclass.standardize.checks.recruitment import assumed_recruitment
 from yearclass.standardize.checks.repeats import repeated_populations
+from yearclass.standardize.checks.shared_areas import shared_areas
 from yearclass.standardize.entry import Entry
 
 
@@ -24,4 +25,5 @@ def run_checks(
         Finding(e.id, check, None, note) for e in usable for check, note in e.notes.items()
     ]
     findings += list(rank_entries(usable, findings, barred))
+    findings += shared_areas(usable)
     return sorted(findings, key=lambda finding: (finding.stock, finding.check, finding.other or ""))

@@ -78,15 +78,16 @@ def attach_habitat(
                 continue
             depths = entry.fields.get("min_depth", shallow), entry.fields.get("max_depth", deep)
             try:
-                moments = habitat(_areas(entry), *depths)
+                moments, by_piece = habitat(_areas(entry), *depths)
             except Declined as error:
                 entry.report(error.reason, error.detail)
                 continue
             if moments[0]:
+                entry.sea_floor = by_piece
                 _describe(entry, moments)
                 continue
             # As around oceanic islands, on a coarse grid. The stock still has a position.
-            _place(entry, habitat(_areas(entry), 0, np.inf))
+            _place(entry, habitat(_areas(entry), 0, np.inf)[0])
             if "area_km2" not in entry.fields:
                 entry.report(
                     "no_sea_floor",
@@ -116,7 +117,10 @@ class _Atlas:
         self.names, self.pieces = list(tables["names"]["name"]), tables["pieces"]
         self.profiles = tables["profiles"]
 
-    def habitat(self, areas: tuple[str, ...], shallow: float, deep: float) -> Floats:
+    def habitat(
+        self, areas: tuple[str, ...], shallow: float, deep: float
+    ) -> tuple[Floats, dict[int, float]]:
+        """The moments of the sea floor, and its km2 in each piece."""
         rows = self.pieces[self.pieces["name"].isin(polygons_of(areas, self.names))]
         own = rows.drop_duplicates("piece")
         extent, off_grid, blank = own[["extent", "off_grid", "blank"]].sum()
@@ -129,4 +133,6 @@ class _Atlas:
             )
         piece, depth = (self.profiles[name].to_numpy() for name in ("piece", "depth"))
         chosen = np.isin(piece, own["piece"]) & (depth > shallow) & (depth <= deep)
-        return self.profiles[MOMENTS].to_numpy()[chosen].sum(axis=0)
+        moments = self.profiles[MOMENTS].to_numpy()[chosen]
+        km2 = np.bincount(piece[chosen].astype(int), moments[:, 0])
+        return moments.sum(axis=0), {at: size for at, size in enumerate(km2.tolist()) if size}
