@@ -365,6 +365,7 @@ def test_the_estimate_is_found_among_bounds_parts_and_other_tables(tmp_path, tex
             "cannot tell .*'Age 5 and older'",
         ),
         ("BY,S,est. 1.2,1.3,2.2\n2001,5,200,300,40\n", "cannot tell .*'est. 1.2'"),
+        ("BY,S,R,age\n2001,5,200,sampled\n2001,5,300,assumed\n", "duplicate year 2001"),
         ("BY,S,age8,age9,age10\n2001,5,200,300,40\n", "cannot tell .*'age10'"),
         ("year,ssb,r\n,Lower,\n2001,5,9\n", "ssb is labelled 'Lower'"),
         ("Year,S,R\n2001,5,9\n\nYear,R,S\n2002,8,4\n", "row 4: another table begins"),
@@ -391,7 +392,7 @@ def test_parts_under_one_name_are_listed_and_can_be_added_up(tmp_path):
     "files",
     [
         {"a.csv": "Year,SSB (10³ t),Recruits (age 2; x10^3)\n2001,5,9\n"},
-        {"a.csv": "Year,SSB,,R age 2,\n,Low,Mean,Low,Mean\n,kt,,thousands,\n2001,4,5,8,9\n"},
+        {"a.csv": "Year,SSB,,R age 2,\n,Low,Mean,Low,Mean\n,kt,,1000,\n2001,4,5,8,9\n"},
         {"a.csv": "BY,S (kt),Returns (thousands),\n,,1.2,1.3\n2001,5,4,5\n"},
         {"a.csv": "year,variable,value,unit\n2001,SSB,5,kt\n2001,R,9,thousands\n"},
         {"a.csv": "year,variable,value\n2001,SSB (kt),5\n2001,R (thousands),9\n"},

@@ -10,7 +10,7 @@ from yearclass.files.text_table import name_key
 Row = tuple[str, ...]
 
 _MOST_BELOW = 3  # rows that go on with a header
-_AGE = re.compile(r"\d([.,]\d+)?")
+_AGE_OR_UNIT = re.compile(r"\d([.,]\d+)?|1(,?000)+|1e\+?\d+")
 _ESTIMATE = re.compile(r"value|(point|best)?est(imate)?|median|mean|mid(point)?|50%")
 _OVER_AGES = re.compile(r"(ages?|class(es)?|groups?|returns?|recruits?|by|at|total|brood|adult)*")
 _YEAR = re.compile(r"1[89]\d\d|20\d\d")
@@ -61,8 +61,8 @@ def _padded(row: Row, width: int) -> Row:
 
 
 def _goes_on(header: Row, row: Row, keys: Collection[str]) -> bool:
-    """It has no value under the first or an expected name, and no number that is not an age."""
-    return all(_AGE.fullmatch(cell) or not is_number(cell) for cell in row) and any(
+    """It has no value under the first or an expected name, and no number but an age or unit."""
+    return all(_AGE_OR_UNIT.fullmatch(cell) or not is_number(cell) for cell in row) and any(
         label in ("", name) and (name_key(name) in keys or (not at and "year" in keys))
         if name
         else name_key(label) in keys

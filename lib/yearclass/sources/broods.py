@@ -155,6 +155,7 @@ def age_of_rows(table: TextTable, headings: Headings) -> list[str]:
     if not is_brood_year(headings["year"][0].column):
         return []
     ages = [name for name in table.columns if _AGE_KEYS.fullmatch(name_key(name))]
+    ages = [name for name in ages if any(re.search(r"\d", it) for it in set(table.text(name)))]
     return ages or [name for name in [_return_year_column(table, headings)] if name]
 
 
