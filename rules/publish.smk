@@ -134,7 +134,11 @@ rule write_report:
         spec=lambda wildcards: plan.params(
             "write_report",
             plan.config,
-            tuple(part_name(name, "findings") for name in plan.analyses),
+            tuple(
+                part_name(name, module)
+                for name in plan.analyses
+                for module in ("findings", "presentation")
+            ),
             analyses=list(plan.analyses),
             simulated=plan.simulated,
         ),

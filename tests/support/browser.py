@@ -1,55 +1,48 @@
-"""Opening a report in headless Chromium."""
+"""Opening a report in the system's Chromium, as a reader would."""
 
-import html
-import json
-import os
-import re
+import csv
 import shutil
-import subprocess
+from contextlib import contextmanager
 
 import pytest
+from playwright.sync_api import sync_playwright
 
-FLAGS = (
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-)
-WATCH = """<script>
-window.faults = [];
-window.alert = (text) => faults.push(`alert: ${text}`);
-addEventListener("error", (event) => faults.push(event.message ?? "failed to load"), true);
-addEventListener("securitypolicyviolation", (event) => faults.push(event.blockedURI));
-</script>"""
-PROBE = """<script>
-addEventListener("load", () => {
-  const all = (selector) => [...document.querySelectorAll(selector)];
-  const ids = () => all("#stock-table tbody button").map((button) => button.textContent);
-  const type = (text) => {
-    document.getElementById("search").value = text;
-    document.getElementById("search").dispatchEvent(new Event("input"));
-  };
-  const sortBy = (title) =>
-    all("#stock-table th button").find((it) => it.textContent === title).click();
-  const answer = (() => { BODY })();
-  document.body.innerHTML = "<pre id='answer'></pre>";
-  document.getElementById("answer").textContent = JSON.stringify({ answer, faults });
-});
-</script>"""
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 
 
-def ask(report, body, scratch):
-    """What the JavaScript function body returns on the loaded page, which must raise no error."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
+@contextmanager
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
         pytest.skip("no chromium on PATH")
-    page = scratch / "page.html"
-    text = report.read_text().replace("</head>", f"{WATCH}</head>", 1)
-    page.write_text(text + PROBE.replace("BODY", body))
-    command = [chromium, *FLAGS, f"--user-data-dir={scratch / 'profile'}", "--dump-dom"]
-    if os.geteuid() == 0:
-        command.append("--no-sandbox")  # Chromium will not start as root otherwise
-    dom = subprocess.run([*command, page.as_uri()], capture_output=True, text=True, timeout=300)
-    found = re.search(r'<pre id="answer">(.*?)</pre>', dom.stdout, re.DOTALL)
-    assert found, dom.stderr[-2000:]
-    reply = json.loads(html.unescape(found[1]))
-    assert reply["faults"] == []
-    return reply["answer"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@contextmanager
+def opened(browser, report, address="", size=LAPTOP):
+    """The page, offline. It must raise no error or alert, and ask for no other file."""
+    context = browser.new_context(viewport=size, offline=True)
+    page, faults = context.new_page(), []
+    page.on("pageerror", faults.append)
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    own = (report.as_uri(), "data:", "blob:")
+    page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+    page.goto(report.as_uri() + address)
+    try:
+        yield page
+    finally:
+        context.close()
+    assert faults == []
+
+
+def listed(page):
+    return page.locator("#stock-table tbody th").all_text_contents()
+
+
+def exported(page):
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Export CSV").click()
+    with open(download.value.path(), encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))

@@ -14,10 +14,12 @@ import pandas as pd
 import pytest
 import yaml
 
-from support.browser import ask
+from support.browser import chromium, exported, opened
+from support.codes import codes
 from support.project import Project
 from support.real_data import ROOT
 from yearclass.analyses.catalog import ANALYSES, schemas_of
+from yearclass.report.methods import citations
 from yearclass.tables.results import Results
 from yearclass.workflow.digests import file_digest
 
@@ -27,6 +29,10 @@ AWKWARD = {
     "SIM-COD03": "$a_1^$",
     "SIM-COD04": "../x; y {batch}",
 }
+EVERY_STOCK_PAGE = """(ids) => ids.map((id) => {
+  stockPage(byId("stock-page"), stocks, id);
+  return byId("stock-page").innerHTML;
+})"""
 
 
 def rename(folder):
@@ -137,34 +143,21 @@ def test_awkward_names_harm_no_path_or_csv(demo):
         assert not [cell for cell in cells if cell.startswith("=")], path
 
 
-def test_the_report_searches_sorts_and_plots_in_a_browser(demo, truth, tmp_path):
-    seen = ask(
-        demo.results / "report.html",
-        """
-        const listed = ids();
-        sortBy("Pairs");
-        const pairs = all("#stock-table tbody td:nth-child(5)").map((td) => +td.textContent);
-        all("#stock-table tbody button").forEach((button) => button.click());
-        const broken = all("svg").filter((svg) => /NaN|Infinity/.test(svg.innerHTML)).length;
-        type("=1+1");
-        all("#stock-table tbody button")[0].click();
-        return {
-          listed, pairs, broken, found: ids(), plots: all("svg").length,
-          curves: all("svg .fit").length, injected: all("main b, main i").length,
-          scripts: all("main script").length, first: all("h2")[0].textContent,
-          outside: all("[src], [href]").filter(
-            (it) => !/^(data:|#)/.test(it.getAttribute("src") ?? it.getAttribute("href"))).length,
-        };
-        """,
-        tmp_path,
-    )
-    assert set(seen.pop("listed")) == set(truth.index)
-    pairs = seen.pop("pairs")
-    assert pairs == sorted(pairs) != pairs[::-1]
-    assert seen == {
-        **{"found": ["=1+1"], "plots": 3, "curves": 1, "first": "Findings"},
-        **{"broken": 0, "injected": 0, "scripts": 2, "outside": 0},
-    }
+def test_the_report_shows_every_stock_and_finding_in_words(demo, truth):
+    with chromium() as browser, opened(browser, demo.results / "report.html") as page:
+        assert {row["Stock"].lstrip("'") for row in exported(page)} == set(truth.index)
+        assert page.locator(".finding").count() == len(demo.table("findings"))
+        assert page.locator(".finding .alone").count() == 0  # each has its question
+        text = page.text_content("#report")
+        pages = page.evaluate(EVERY_STOCK_PAGE, list(truth.index))
+        assert page.locator("main script, main b, main i:not([class], [style])").count() == 0
+        methods = " ".join(page.locator("#for-paper p").all_text_contents())
+        references = page.locator(".references li").all_text_contents()
+    assert not [it for it in pages if re.search("NaN|Infinity|undefined", it)]
+    text = text.partition("The config, with defaults")[0] + " ".join(pages)
+    assert not {it for it in codes() if "_" in it} & set(re.findall(r"(?<![\w`])\w+", text))
+    for author, year in map(str.split, citations(methods)):
+        assert [it for it in references if it.startswith(author) and year in it], author
 
 
 def test_snakemakes_own_report_holds_the_figures(demo):

@@ -13,16 +13,6 @@ from yearclass.standardize.checks.findings import MEANINGS
 from yearclass.standardize.entry import UNIT_COLUMNS
 from yearclass.tables.results import Results
 
-METHOD = (
-    "Weights are converted to tonnes and counts to individuals, and recruits are filed under the "
-    "year in which they were spawned. A unit or lag that is not stated is not guessed. Zero and "
-    "negative values are left out. Recruits are taken to be a model's own where the file says so, "
-    "or where a run of them is far too smooth to have come from data; series that are stated to be "
-    "counts or surveys are not tested. Where they are known, recruits are multiplied by the "
-    "unfished spawners per recruit, SPR(F=0), and both series are divided by habitat area (Minto "
-    "2011, sections 4.3.2 and 5.3.1). The data checks flag stocks, and alter no value."
-)
-
 
 def describe(results: Results) -> Section:
     stocks, series, checks = (results.table(name) for name in ("stocks", "series", "checks"))
@@ -42,7 +32,7 @@ def describe(results: Results) -> Section:
             "fitted, but a pool counts each population once unless the config lists stocks by id."
         )
     return Section(
-        METHOD,
+        "",  # `methods.py` writes it, from the config
         _caveats(stocks, series, checks),
         [
             Display("Sources", account.by_source(stocks, series)),

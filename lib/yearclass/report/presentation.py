@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Literal
 
 import pandas as pd
 
+from yearclass.report.words import capital
 from yearclass.tables.responses import stock_results
 from yearclass.tables.results import Results
 from yearclass.tables.schema import Response, Schema
@@ -85,17 +86,19 @@ class Presentation:
     references: ClassVar[Mapping[str, str]] = {}
     # The reasons for which a stock that it fitted is not pooled.
     not_pooled: ClassVar[tuple[str, ...]] = ("repeated_population",)
-    # What to call usable stocks that it neither fitted nor gave a reason for.
-    passed_over: ClassVar[str] = "not chosen by the config"
 
     def question(self, finding: pd.Series) -> Question | None:
         """With None, the page shows the finding's sentence in its place."""
         return self.questions.get(finding["finding"].partition(":")[0])
 
+    def all_words(self) -> Mapping[str, str]:
+        """`words`, and those of any codes that depend on the run."""
+        return self.words
+
     def columns(self) -> Iterator[StockColumn]:
         """Its results for each stock. By default these are its responses."""
         for it in stock_results(self.results, self.responses):
-            yield StockColumn(it.label[0].upper() + it.label[1:], it.rows["estimate"])
+            yield StockColumn(capital(it.label), it.rows["estimate"])
 
     def layers(self) -> Iterator[Layer]:
         yield from ()

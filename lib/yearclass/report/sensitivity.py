@@ -1,11 +1,8 @@
 """How the report shows that a finding moves, or holds, under other choices."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
 from yearclass.phrases import counted, figures
-from yearclass.report.section import Display
 from yearclass.tables.findings import CHOICES, LEVEL
 
 
@@ -23,20 +20,10 @@ def movement(finding: pd.Series, sensitivity: pd.DataFrame) -> str:
     return " ".join(said)
 
 
-def displays(findings: pd.DataFrame, sensitivity: pd.DataFrame) -> Iterator[Display]:
-    """One table for an analysis's findings."""
-    blocks = []
-    for _, finding in findings.iterrows():
-        if len(rows := _rows_of(finding, sensitivity)):
-            name = " / ".join(finding[["study", "finding"]].dropna())
-            blocks.append(pd.DataFrame([finding]).assign(name=name, choice="as reported"))
-            blocks.append(rows.assign(name="", choice=_choices(rows)))
-    if blocks:
-        headings = {"name": "Finding", "choice": "Data", "k": "Stocks", "estimate": "Estimate"}
-        headings |= {"ci_low": "95% low", "ci_high": "95% high", "null": "Null", "p": "p"}
-        table = pd.concat(blocks)[list(headings)].rename(columns=headings)
-        caption = "How the findings move with the choice of data. A blank could not be estimated."
-        yield Display(caption, table.dropna(axis=1, how="all"))
+def variants(finding: pd.Series, sensitivity: pd.DataFrame) -> pd.DataFrame:
+    """The finding under each other choice of data, with that `choice` in words."""
+    rows = _rows_of(finding, sensitivity)
+    return rows.assign(choice=_choices(rows))
 
 
 def _rows_of(finding: pd.Series, sensitivity: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from yearclass.config.sources import Format, SourceSettings
 from yearclass.errors import InputError
 from yearclass.files import kinds
-from yearclass.files.archives import SourceFile
+from yearclass.files.archives import SourceFile, source_files
 from yearclass.files.delimited import rough_rows
 from yearclass.files.r_binary import R_SUFFIXES, as_saved
 from yearclass.files.tabular import PAGE_SUFFIXES, TABLE_SUFFIXES, TableFile
@@ -51,6 +51,14 @@ _BY_R_NAMES: dict[Format, tuple[str, ...]] = {
 }
 _TOP = 8000  # bytes
 _MOST_TRIED = 20  # files of each kind
+
+
+def format_of(settings: SourceSettings) -> Format:
+    """As stated, or as it is detected when the source is read."""
+    if settings.format or not settings.path:
+        return settings.format or "table"
+    with source_files(settings.path) as files:
+        return detect_format(files, settings)
 
 
 def detect_format(files: list[SourceFile], settings: SourceSettings) -> Format:

@@ -6,6 +6,7 @@ from typing import Any
 
 from yearclass import __version__
 from yearclass.config.base import input_paths
+from yearclass.sources.detection import format_of
 from yearclass.tables.schema import FORMAT_VERSION
 from yearclass.workflow.config import Config
 from yearclass.workflow.digests import input_checksums, library_versions
@@ -20,5 +21,6 @@ def provenance(config: Config, simulated: bool) -> dict[str, Any]:
         "seed": config.seed,
         "versions": versions | {"snakemake": version("snakemake")} | library_versions(),
         "config": config.model_dump(mode="json", by_alias=True, exclude_none=True),
+        "formats": {name: format_of(source) for name, source in config.sources.items()},
         "inputs": {path: digest for found in checksums for path, digest in found.items()},
     }

@@ -28,7 +28,7 @@ LOGLOG = "Density dependence gives a slope below 1, but so does error in the ear
 METHOD = (
     "Survivors were regressed on the cohort's earlier abundance with a B-spline, an intercept and "
     "the identity link, and the spline was tested against a line by analysis of deviance "
-    "(Bjornstad et al. 1999, Ecology). The log-log test compares a free slope on ln(abundance) "
+    "(Bjørnstad et al. 1999). The log-log test compares a free slope on ln(abundance) "
     "with a slope of 1. One-sided p-values are for compensation. Bootstrap p-values come from "
     "series simulated without density dependence, and series are combined by Stouffer's method, "
     "allowing for the correlation of their residuals."

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
+from yearclass.analyses.forecast.tables import unlogged_name
 from yearclass.figures.style import (
     BLUE,
     FAINT,
@@ -19,6 +20,7 @@ from yearclass.figures.style import (
     PALETTE,
     VERMILION,
     Plot,
+    log_scale,
     panels,
     shorten,
 )
@@ -60,7 +62,13 @@ def _forecast(model: pd.Series, own: dict[str, pd.DataFrame]) -> Figure:
         own[it] for it in ("forecast_fitted", "forecasts", "forecast_hindcasts")
     )
     figure, (axes,) = panels(height=5.4 if len(hindcasts) else 3.2)
-    response, lead = shorten(model["response"]), (fitted["response_year"] - fitted["year"]).iloc[0]
+    column = unlogged_name(model["response"])
+    response = shorten(column or model["response"])
+    lead = (fitted["response_year"] - fitted["year"]).iloc[0]
+    margin = critical_value() * ahead["se"]
+    ahead = ahead.assign(near_low=ahead["forecast"] - margin, near_high=ahead["forecast"] + margin)
+    if column:
+        fitted, ahead, hindcasts = map(_unlogged, (fitted, ahead, hindcasts))
     year_label = "Year of recruitment" if lead else "Year"
     if len(hindcasts):
         grid = figure.add_gridspec(2, 3, height_ratios=(3, 2.2))
@@ -68,26 +76,33 @@ def _forecast(model: pd.Series, own: dict[str, pd.DataFrame]) -> Figure:
         past, errors = figure.add_subplot(grid[1, :2]), figure.add_subplot(grid[1, 2])
         _hindcasts(past, hindcasts.assign(year=hindcasts["year"] + lead))
         past.set(xlabel=year_label, ylabel=response)
-        _errors(errors, own["forecast_skill"])
+        _errors(errors, own["forecast_skill"], bool(column))
+        if column:
+            log_scale(past, "y")
     series = fitted.set_index("response_year")
     series = series.reindex(range(series.index.min(), series.index.max() + 1))
     axes.plot(series["observed"], "o-", color=INK, linewidth=0.6, label="Observed")
     axes.plot(series["fitted"], ".--", color=BLUE, label="Fitted")
     if len(ahead):
-        year, margin = ahead["response_year"], critical_value() * ahead["se"]
+        year = ahead["response_year"]
         axes.vlines(year, ahead["low"], ahead["high"], VERMILION, linewidth=1)
-        axes.vlines(
-            year, ahead["forecast"] - margin, ahead["forecast"] + margin, VERMILION, lw=4, alpha=0.4
-        )
+        axes.vlines(year, ahead["near_low"], ahead["near_high"], VERMILION, lw=4, alpha=0.4)
         axes.plot(year, ahead["forecast"], "D", color=VERMILION, label="Forecast")
         if ahead["observed"].notna().any():
             axes.plot(year, ahead["observed"], "o", color=INK, mfc="white", label="Held out")
     if model["threshold_on"] == "year":
         axes.axvline(model["threshold"] + lead + 0.5, color=GREY, linestyle=":", label="Threshold")
     axes.set(xlabel=year_label, ylabel=response)
+    if column:
+        log_scale(axes, "y")
     _whole_numbers(axes)
     axes.legend(ncols=5, loc="lower left", bbox_to_anchor=(0, 1))
     return figure
+
+
+def _unlogged(rows: pd.DataFrame) -> pd.DataFrame:
+    names = ["observed", "fitted", "forecast", "low", "high", "near_low", "near_high"]
+    return rows.assign(**np.exp(rows.filter(names).astype(float)))
 
 
 def _hindcasts(axes: Axes, hindcasts: pd.DataFrame) -> None:
@@ -103,12 +118,14 @@ def _hindcasts(axes: Axes, hindcasts: pd.DataFrame) -> None:
     _whole_numbers(axes)
 
 
-def _errors(axes: Axes, skill: pd.DataFrame) -> None:
+def _errors(axes: Axes, skill: pd.DataFrame, logged: bool) -> None:
+    skill = skill.assign(rmse=np.exp(skill["rmse"])) if logged else skill
     for method, (label, colour, marker) in METHODS.items():
         if len(rows := skill[skill["method"] == method]):
             axes.plot(rows["horizon"], rows["rmse"], marker=marker, color=colour, label=label)
-    axes.set(xlabel="Years ahead", ylabel="Root mean squared error")
-    axes.set_ylim(0, 1.7 * skill["rmse"].max())
+    axes.set(xlabel="Years ahead", ylabel="RMS error" + ", as a factor" * logged)
+    perfect = float(logged)
+    axes.set_ylim(perfect, perfect + 1.7 * (skill["rmse"].max() - perfect))
     axes.legend(loc="upper left", labelspacing=0.2, borderpad=0)
     _whole_numbers(axes)
 

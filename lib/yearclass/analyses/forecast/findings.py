@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
-from yearclass.phrases import counted, simulated_p, with_interval
+from yearclass.analyses.forecast.tables import unlogged_name
+from yearclass.phrases import counted, figures, simulated_p
 from yearclass.report.section import Display, Section, headed
 from yearclass.tables.findings import LEVEL, Finding
 from yearclass.tables.results import Results
@@ -22,15 +24,16 @@ WARNINGS = {
 
 METHOD = (
     "Recruitment was regressed on earlier covariates, with autoregressive errors by exact "
-    "likelihood or with past recruitment as a predictor (Zhang, Bailey and Chan 2010, Marine "
-    "Ecology Progress Series). AIC chose the order and any threshold. The threshold was tested by "
-    "a bootstrap that repeats that choice. Prediction intervals average over the parameters, "
-    "orders and thresholds. Hindcasts refit the model without later recruitment."
+    "likelihood or with past recruitment as a predictor (Zhang, Bailey and Chan 2010). AIC chose "
+    "the order and any threshold. Prediction intervals average over the parameters, orders and "
+    "thresholds."
 )
+TESTED = " A threshold was tested by a bootstrap that repeats its choice."
+HINDCAST = " Hindcasts refit the model without later recruitment."
 
 DISPLAYS = {
     "forecasts": (
-        "Forecasts, with 95% prediction limits.",
+        "Median forecasts, with 95% prediction limits, in the unit of the response's column.",
         {
             "year": "Year",
             "response_year": "Year of response",
@@ -38,7 +41,6 @@ DISPLAYS = {
             "low": "Low",
             "high": "High",
             "observed": "Observed",
-            "abundance": "Unlogged",
         },
     ),
     "forecast_coefficients": (
@@ -52,7 +54,8 @@ DISPLAYS = {
         },
     ),
     "forecast_skill": (
-        "Hindcast scores. Skill is against the recent mean, and coverage should be near 0.95.",
+        "Hindcast scores, on the scale fitted. Skill is against the recent mean, and coverage "
+        "should be near 0.95.",
         {
             "method": "Method",
             "horizon": "Years ahead",
@@ -74,10 +77,13 @@ def find(results: Results) -> Iterator[Finding]:
     if models.empty:
         yield Finding("forecast", "No forecast model could be fitted.")
     for _, model in models.iterrows():
-        ahead, fitted = (_of(results, it, model) for it in ("forecasts", "forecast_fitted"))
+        ahead = _in_fish(_of(results, "forecasts", model))
+        fitted = _of(results, "forecast_fitted", model)
         scores = _nearest_scores(results, model)
         said = [f"In {model['study']}, {_forecast(model, ahead)}."]
-        said += [_skill(scores)] if len(scores) else []
+        said += (
+            [_skill(scores, logged=bool(unlogged_name(model["response"])))] if len(scores) else []
+        )
         first = ahead[["forecast", "low", "high"]].iloc[0] if len(ahead) else ()
         yield Finding("forecast", " ".join(said), model["study"], int(model["n"]), *first)
         if pd.notna(model["threshold"]):
@@ -87,6 +93,16 @@ def find(results: Results) -> Iterator[Finding]:
 def _of(results: Results, name: str, model: pd.Series) -> pd.DataFrame:
     table = results.table(name)
     return table[table["study"] == model["study"]]
+
+
+def _in_fish(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """With the logarithm undone, in the studies that took one."""
+    logged = forecasts["abundance"].notna()
+    names = ("forecast", "low", "high", "observed")
+    with np.errstate(over="ignore"):
+        return forecasts.assign(
+            **{name: forecasts[name].mask(logged, np.exp(forecasts[name])) for name in names}
+        )
 
 
 def _nearest_scores(results: Results, model: pd.Series) -> pd.DataFrame:
@@ -113,17 +129,25 @@ def describe(results: Results) -> Section:
     displays = [
         Display(caption, headed(rows, {"study": "Study", **columns}))
         for name, (caption, columns) in DISPLAYS.items()
-        if len(rows := results.table(name))
+        if len(
+            rows := _in_fish(results.table(name)) if name == "forecasts" else results.table(name)
+        )
     ]
-    return Section(METHOD, caveats, displays, details)
+    method = METHOD + TESTED * bool(models["p_threshold"].notna().any())
+    method += HINDCAST * bool(len(results.table("forecast_skill")))
+    return Section(method, caveats, displays, details)
 
 
 def _forecast(model: pd.Series, ahead: pd.DataFrame) -> str:
     if not len(ahead):
         return "there is no forecast, because the covariates do not reach beyond the last response"
     first = ahead.iloc[0]
-    value = with_interval(first["forecast"], first["low"], first["high"])
-    return f"the forecast of {model['response']} for {first['response_year']} is {value}"
+    value, low, high = (figures(first[it], 3) for it in ("forecast", "low", "high"))
+    name = unlogged_name(model["response"]) or model["response"]
+    return (
+        f"the median forecast of {name} for {first['response_year']} is {value} "
+        f"(95% prediction interval {low} to {high})"
+    )
 
 
 def _threshold(model: pd.Series, lead: int) -> Finding:
@@ -142,11 +166,13 @@ def _threshold(model: pd.Series, lead: int) -> Finding:
     return Finding("threshold", sentence, **numbers, p=p, supported=p <= LEVEL)
 
 
-def _skill(scores: pd.DataFrame) -> str:
-    own, rmse = scores.loc["model"], scores["rmse"]
-    index = f" and {rmse['index_only']:.2f} for the index alone" if "index_only" in rmse else ""
+def _skill(scores: pd.DataFrame, logged: bool) -> str:
+    own = scores.loc["model"]
+    errors = (np.exp(scores["rmse"]) if logged else scores["rmse"]).map("{:.2f}".format)
+    index = f" and {errors['index_only']} for the index alone" if "index_only" in errors else ""
     return (
         f"In {counted(int(own['n']), 'hindcast')} {counted(int(own['horizon']), 'year')} ahead the "
-        f"root mean squared error was {own['rmse']:.2f}, against {rmse['recent_mean']:.2f} for the "
-        f"recent mean{index}, and {own['coverage']:.0%} of the intervals held the outcome."
+        f"root mean squared error was {'a factor of ' * logged}{errors['model']}, against "
+        f"{errors['recent_mean']} for the recent mean{index}, and {own['coverage']:.0%} of the "
+        "intervals held the outcome."
     )

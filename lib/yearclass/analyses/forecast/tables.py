@@ -190,3 +190,8 @@ SKILL = Schema(
 )
 
 TABLES = (MODELS, FITS, COEFFICIENTS, SMOOTHS, FITTED, ACF, FORECASTS, SCREENING, HINDCASTS, SKILL)
+
+
+def unlogged_name(response: str) -> str | None:
+    """The column, if `forecast_models.response` says that `log` took its logarithm."""
+    return response[3:-1] if response.startswith("ln(") and response.endswith(")") else None

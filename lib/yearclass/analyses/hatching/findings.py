@@ -26,10 +26,10 @@ WARNINGS = {
 
 METHOD = (
     "Log larval abundance by hatch day was modelled as spline hatch curves, covariate effects and "
-    "log-logistic survival, with any intervention scaling its rate (Chan, Zhang and Bailey 2010, "
-    "Marine Ecology Progress Series 412). The fit is by penalized least squares with generalized "
-    "cross-validation. Variants are compared by a Laplace approximation to the marginal likelihood."
+    "log-logistic survival, with any intervention scaling its rate (Chan, Zhang and Bailey 2010). "
+    "The fit was by penalized least squares with generalized cross-validation."
 )
+COMPARED = " Variants were compared by a Laplace approximation to the marginal likelihood."
 
 PARAMETER_COLUMNS = {
     "study": "Study",
@@ -101,7 +101,7 @@ def describe(results: Results) -> Section:
         )
         if len(rows)
     ]
-    return Section(METHOD, caveats, displays, details)
+    return Section(METHOD + COMPARED * (len(fits) > len(configured)), caveats, displays, details)
 
 
 def _survival(fit: pd.Series, parameters: pd.DataFrame) -> str:

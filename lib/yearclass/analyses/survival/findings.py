@@ -20,9 +20,12 @@ WARNINGS = {
 METHOD = (
     "Log survival through each stage was fitted as smooth functions of log abundance and the "
     "environment: additively, with a continuous interaction, and with density dependence that "
-    "switches at an environmental threshold (Ciannelli et al. 2004, Ecology). Smoothing and the "
-    "threshold were chosen by GCV. The models were compared by genuine cross-validation, which "
-    "repeats every choice with each year class left out."
+    "switches at an environmental threshold (Ciannelli et al. 2004). Smoothing and the "
+    "threshold were chosen by GCV."
+)
+COMPARED = (
+    " The models were compared by genuine cross-validation, which repeats every choice with each "
+    "year class left out."
 )
 
 # A caption and the readable column names, by table.
@@ -71,7 +74,8 @@ def describe(results: Results) -> Section:
     for table, (caption, columns) in DISPLAYS.items():
         names = {"study": "Study", "stage": "Stage", "model": "Model"} | columns
         displays.append(Display(caption, headed(results.table(table), names)))
-    return Section(METHOD, caveats, displays)
+    compared = results.table("survival_fits")["genuine_cv"].notna().any()
+    return Section(METHOD + COMPARED * bool(compared), caveats, displays)
 
 
 def _finding(models: pd.DataFrame) -> str:
