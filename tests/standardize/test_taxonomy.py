@@ -6,7 +6,7 @@ from yearclass.errors import InputError
 TABLE = """accepted_name,synonyms,family,FAO code
 Gadus chalcogrammus,Theragra chalcogramma; Gadus chalcogramma,Gadidae,ALK
 Gadus morhua,,Gadidae,COD
-Solea solea,Solea vulgaris,Soleidae,SOL
+Solea solea,Solea vulgaris,Soleidae.,SOL
 """
 
 
@@ -66,7 +66,11 @@ def test_the_sheets_family_stands(tmp_path):
 
 @pytest.mark.parametrize(
     ("table", "words"),
-    [("a,b\nx,y\n", "no column holds"), (TABLE + "Gadus morhua,,Lotidae,\n", "row 5.*earlier row")],
+    [
+        ("a,b\nx,y\n", "no column holds"),
+        ("species,family\n", "names no species"),
+        (TABLE + "Gadus morhua,,Lotidae,\n", "row 5.*earlier row"),
+    ],
 )
 def test_a_table_that_cannot_be_used(tmp_path, table, words):
     with pytest.raises(InputError, match=words):

@@ -37,6 +37,7 @@ def read_taxa(path: Path) -> Taxa:
         [" ".join(cell.split()) for cell in table.optional_text(*headers)]
         for headers in (NAME, ACCEPTED, ("family",), CODE)
     )
+    families = [family.rstrip(".") for family in families]
     synonyms = [table.optional_text(header) for header in SYNONYMS]
     taxa = Taxa()
     others, coded = [], []
@@ -55,6 +56,8 @@ def read_taxa(path: Path) -> Taxa:
         listed = (other for column in synonyms for other in re.split("[;,|~]", column[row]))
         others += [(" ".join(other.split()).casefold(), accepted) for other in listed]
         coded.append((codes[row].casefold(), accepted))
+    if not taxa.accepted:
+        raise InputError(f"{table.origin}: it names no species. Fill it in, or remove `taxonomy`.")
     # FAO lumps some species, so a name with a row of its own is never another's synonym.
     own = {name.casefold(): name for name in taxa.accepted.values()}
     taxa.accepted = unanimous(others) | own | taxa.accepted
