@@ -20,11 +20,11 @@ MEANINGS = {
     ),
     "shorter_duplicate": (
         "with a duplicate that is sounder, more recent or longer",
-        "They are fitted, and left out of pools.",
+        "They are fitted, and join a pool only where the preferred entry has no result.",
     ),
     "lag_disagrees": (
-        "whose lag disagrees with another entry or assessment of the same population",
-        "Find which is right, and set recruit_year and recruit_age for the other.",
+        "whose lag disagrees with another entry, another assessment or its file's own description",
+        "Find which is right, and set recruit_year and recruit_age in the stock sheet.",
     ),
     "constant_recruitment": (
         "with a run of identical recruitments",
@@ -39,7 +39,7 @@ MEANINGS = {
         "Find which is right, and set the unit in the stock sheet.",
     ),
     "similar_name": (
-        "whose species or family is spelled almost as another is",
+        "whose species or family may be another's under a second name",
         "If they are one taxon, add the synonym to `taxonomy`, or correct the stock sheet.",
     ),
     "species_disagrees": (
@@ -51,8 +51,8 @@ MEANINGS = {
         "Find which is right, and set spr_f0 in the stock sheet.",
     ),
     "shared_areas": (
-        "whose habitat area is mostly that of another stock of its species too",
-        "Its values per km2 may be too low. Set its areas or area_km2 in the stock sheet.",
+        "with a habitat area that another stock of the species mostly shares",
+        "Values per km2 may be too low. Set areas or area_km2 in the stock sheet.",
     ),
     "implausible_unit": (
         "with values that are implausible in the units stated",
