@@ -20,16 +20,20 @@ rule all:
         RESULTS,
 
 
+# The tables and findings, without the figures and the report.
+rule tables:
+    input:
+        ALL_TABLES,
+
+
 onstart:
     folder.start()
 
 
 onsuccess:
     folder.tidy(RESULTS)
-    # Another target leaves the summary of an earlier run in place.
-    if set(workflow.dag_settings.targets) <= {"all"}:
-        print(f"\n{folder.summary}", file=sys.stderr)
+    say_last(folder.closing(workflow.dag_settings.targets))
 
 
 onerror:
-    print(folder.explain_failure(), file=sys.stderr)
+    say_last(folder.explain_failure())

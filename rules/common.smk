@@ -1,16 +1,20 @@
 # What every rule file uses. `plan` is a yearclass.workflow.plan.Plan.
 
-import sys
 from pathlib import Path
 
 from yearclass.analyses.catalog import ANALYSES, declared, schemas_of, shaped
 from yearclass.home import resource
 from yearclass.tables import core
+from yearclass.workflow import warm
 from yearclass.workflow.hands import dealing
+from yearclass.workflow.messages import say_last
 from yearclass.workflow.startup import begin
 
 plan, folder = begin(workflow)
 DEALING = dealing(plan.config)
+
+if workflow.is_main_process and warm.shell_prefix():
+    shell.prefix(warm.shell_prefix())
 
 ENVIRONMENT = str(resource("environment.yaml"))
 
@@ -47,6 +51,13 @@ def dealt(analysis):
         return ancient(plan.cached(f"stocks/{hand}")) if hand in DEALING.hands else []
 
     return stocks
+
+
+def own_tables(analysis):
+    """The tables that an analysis's pool publishes itself: none, if it pools study by study."""
+    if not declared(analysis).pool or declared(analysis).has_studies:
+        return []
+    return plan.table_files(schemas_of(analysis))
 
 
 def megabytes(first):

@@ -56,6 +56,7 @@ rule standardize_stocks:
         sources=[plan.cached(f"sources/{source}") for source in SOURCES],
     output:
         plan.cached("database"),
+        plan.table_files(core.TABLES),
     log:
         plan.logged("standardize_stocks"),
     conda:
@@ -64,25 +65,11 @@ rule standardize_stocks:
         mem_mb=megabytes(1000),
         runtime=minutes(10),
     params:
-        spec=lambda wildcards: plan.params("standardize_stocks", plan.config.database),
+        spec=lambda wildcards: plan.params(
+            "standardize_stocks", plan.config.database, simulated=plan.simulated
+        ),
     script:
         "../scripts/standardize_stocks.py"
-
-
-rule publish_database:
-    input:
-        stocks=DATABASE,
-    output:
-        plan.table_files(core.TABLES),
-    log:
-        plan.logged("publish_database"),
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        spec=lambda wildcards: plan.params("publish_database", simulated=plan.simulated),
-    script:
-        "../scripts/publish_database.py"
 
 
 # Every fit waits for this, so a bad input stops the run before any fit. As a checkpoint it lets

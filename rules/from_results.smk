@@ -13,6 +13,7 @@ for name, analysis in shaped("results").items():
             ready=ready,
         output:
             PARTS[name],
+            own_tables(name),
         log:
             plan.logged(analysis.pool.rule or f"pool_{name}"),
         conda:

@@ -12,23 +12,25 @@ FIGURES = [plan.result(f"figures/{analysis}") for analysis in plan.analyses]
 for analysis in plan.analyses:
     of_stocks = issubclass(declared(analysis).settings, StockAnalysis)
 
-    rule:
-        name:
-            f"publish_{analysis}"
-        input:
-            parts=PARTS[analysis],
-            ready=ready,
-        output:
-            plan.table_files(schemas_of(analysis)),
-        log:
-            plan.logged(f"publish_{analysis}"),
-        localrule: True
-        conda:
-            ENVIRONMENT
-        params:
-            spec=plan.table_spec("publish_analysis", [analysis]),
-        script:
-            "../scripts/publish_analysis.py"
+    if not own_tables(analysis):
+
+        rule:
+            name:
+                f"publish_{analysis}"
+            input:
+                parts=PARTS[analysis],
+                ready=ready,
+            output:
+                plan.table_files(schemas_of(analysis)),
+            log:
+                plan.logged(f"publish_{analysis}"),
+            localrule: True
+            conda:
+                ENVIRONMENT
+            params:
+                spec=plan.table_spec("publish_analysis", [analysis]),
+            script:
+                "../scripts/publish_analysis.py"
 
     rule:
         name:
@@ -75,9 +77,10 @@ rule draw_fit_sheets:
         "../scripts/draw_fit_sheets.py"
 
 
-# The two tables to which any job may add rows.
-rule publish_exclusions:
+# With the two tables to which any job may add rows.
+rule publish_findings:
     input:
+        tables=TABLES,
         stocks=DATABASE,
         parts=[
             *rules.standardize_stocks.input.sources,
@@ -85,31 +88,18 @@ rule publish_exclusions:
         ],
         ready=ready,
     output:
-        plan.table_files([core.EXCLUSIONS, SENSITIVITY]),
-    log:
-        plan.logged("publish_exclusions"),
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        spec=plan.table_spec("publish_exclusions"),
-    script:
-        "../scripts/publish_exclusions.py"
-
-
-rule publish_findings:
-    input:
-        tables=TABLES,
-        ready=ready,
-    output:
-        plan.table_files([FINDINGS]),
+        plan.table_files([core.EXCLUSIONS, SENSITIVITY, FINDINGS]),
+        provenance=plan.result("provenance.json"),
+        summary=plan.result("summary.txt"),
     log:
         plan.logged("publish_findings"),
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        spec=plan.table_spec("publish_findings", plan.analyses, "findings"),
+        spec=plan.table_spec(
+            "publish_findings", plan.analyses, "findings", settings=plan.config
+        ),
     script:
         "../scripts/publish_findings.py"
 
@@ -118,11 +108,10 @@ rule write_report:
     input:
         tables=TABLES + plan.parquet([core.EXCLUSIONS, FINDINGS, SENSITIVITY]),
         figures=FIGURES,
+        provenance=rules.publish_findings.output.provenance,
         ready=ready,
     output:
         page=report(plan.result("report.html"), category="report"),
-        provenance=plan.result("provenance.json"),
-        summary=plan.result("summary.txt"),
     log:
         plan.logged("write_report"),
     conda:
@@ -147,13 +136,15 @@ rule write_report:
 
 
 # Each file is asked for by name, so that Snakemake remakes any that goes missing.
-RESULTS = [
-    *rules.write_report.output,
-    *rules.publish_exclusions.output,
+ALL_TABLES = [
     *rules.publish_findings.output,
-    *(rules.publish_database.output if SOURCES else []),
+    *(plan.table_files(core.TABLES) if SOURCES else []),
     *(path for name in plan.analyses for path in plan.table_files(schemas_of(name))),
+    *EXTRAS,
+]
+RESULTS = [
+    *ALL_TABLES,
+    *rules.write_report.output,
     *FIGURES,
     *(rules.draw_fit_sheets.output if plan.config.fit_sheets else []),
-    *EXTRAS,
 ]

@@ -24,9 +24,9 @@ for name, analysis in shaped("stocks").items():
                 mem_mb=megabytes(analysis.fit.mem_mb),
                 runtime=minutes(analysis.fit.minutes),
             params:
-                spec=plan.spec("fit_analysis", name, "stocks"),
+                spec=plan.spec("fit_batch", name, "stocks"),
             script:
-                "../scripts/fit_analysis.py"
+                "../scripts/fit_batch.py"
 
     if analysis.pool:
 
@@ -39,6 +39,7 @@ for name, analysis in shaped("stocks").items():
                 ready=ready,
             output:
                 pooled,
+                own_tables(name),
             log:
                 plan.logged(analysis.pool.rule or f"pool_{stem}"),
             conda:

@@ -21,6 +21,6 @@ for name, analysis in shaped("studies").items():
                 mem_mb=megabytes(analysis.fit.mem_mb),
                 runtime=minutes(analysis.fit.minutes),
             params:
-                spec=plan.spec("fit_analysis", name, "study"),
+                spec=plan.spec("fit_study", name, "study"),
             script:
-                "../scripts/fit_analysis.py"
+                "../scripts/fit_study.py"

@@ -3,3 +3,5 @@ from yearclass.workflow.job import current_job
 
 with current_job() as job:
     job.write(pool(job.analysis, job.section, job.seed, job.database(), job.parts(), job.study))
+    if not job.study:
+        job.publish_parts()

@@ -3,6 +3,7 @@ from pathlib import Path
 from yearclass.config.database import DatabaseSettings
 from yearclass.standardize.assemble import build_database
 from yearclass.tables.bundles import read_bundles
+from yearclass.tables.core import TABLES
 from yearclass.workflow.ingest import from_tables
 from yearclass.workflow.job import current_job
 
@@ -13,4 +14,6 @@ with current_job() as job:
         for name, path in zip(settings.sources, job.input.sources, strict=True)
     }
     sea_floor = read_bundles(map(Path, job.input.sea_floor))
-    job.write(build_database(stocks, settings, sea_floor).tables())
+    database = build_database(stocks, settings, sea_floor)
+    job.write(database.tables())
+    job.publish(database.selected_tables(), TABLES)

@@ -4,19 +4,26 @@ import argparse
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from yearclass import __version__
 from yearclass.errors import InputError
 from yearclass.workflow.messages import STOPPED
 
+DEFAULT_CONFIG = "config.yaml"
+CONFIG: dict[str, Any] = {
+    "type": Path,
+    "nargs": "?",
+    "default": Path(DEFAULT_CONFIG),
+    "metavar": "CONFIG",
+    "help": f"{DEFAULT_CONFIG} if left out",
+}
+TARGETS = ("all", "tables", "calibration", "convexity_power", "productivity_recovery")
+
 
 def main(argv: list[str] | None = None) -> int:
     parser = _parser()
-    arguments, others = parser.parse_known_args(argv)
-    if others:
-        parser.error(
-            f"unrecognized arguments: {' '.join(others)}. For `run`, put them after CONFIG"
-        )
+    arguments = parser.parse_args(_with_config(sys.argv[1:] if argv is None else argv))
     try:
         # UTF-8 whatever the locale: stock names have accents.
         sys.stdout.buffer.write(_dispatch(arguments).encode(errors="surrogateescape"))
@@ -30,6 +37,19 @@ def main(argv: list[str] | None = None) -> int:
     return 0
 
 
+def _with_config(words: list[str]) -> list[str]:
+    """`run` may be followed straight away by a target or an option."""
+    match words:
+        case ["run", word, *rest] if word in TARGETS or word[:1] == "-":
+            if word in ("-h", "--help"):
+                return words
+            for before, name in zip(words[1:], rest, strict=False):
+                if name.endswith((".yaml", ".yml")) and "profile" not in before:
+                    sys.exit(f"{STOPPED}put {name} first: yearclass run CONFIG [OPTIONS]")
+            return ["run", DEFAULT_CONFIG, word, *rest]
+    return words
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="yearclass", description="Meta-analysis of fish recruitment."
@@ -41,15 +61,16 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("folder", type=Path, metavar="DIR")
 
     run = commands.add_parser("run", help="run the workflow")
-    run.add_argument("config", type=Path, metavar="CONFIG")
+    run.add_argument("config", **CONFIG)
     run.add_argument(
         "options",
         nargs=argparse.REMAINDER,
-        help="Snakemake's options and targets, such as --cores 4, --dry-run or --profile slurm",
+        help="a target, such as `tables`; --show-snakemake, for Snakemake's own output; and "
+        "Snakemake's options, such as --cores 4, --dry-run or --profile slurm",
     )
 
     check = commands.add_parser("check", help="read the sources and say what was understood")
-    check.add_argument("config", type=Path, metavar="CONFIG")
+    check.add_argument("config", **CONFIG)
 
     read = commands.add_parser("read", help="print one source as CSV, as it was understood")
     read.add_argument("path", type=Path, metavar="PATH")

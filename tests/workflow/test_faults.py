@@ -70,9 +70,9 @@ def test_truncated_and_deleted_files_are_made_again(project):
 
 
 def test_a_second_run_in_the_same_folder_is_refused_and_harms_nothing(project):
-    log = project.results / "logs/publish_curves.log"
+    log = project.results / "logs/pool_curves.log"
     log.unlink()
-    first = project.start("run", "config.yaml", "--cores", 2, "--forcerun", "publish_curves")
+    first = project.start("run", "config.yaml", "--cores", 2, "--forcerun", "pool_curves")
     wait_for(log, first)
     first.send_signal(signal.SIGSTOP)
     second = project.command("run", "config.yaml", "--cores", 2)

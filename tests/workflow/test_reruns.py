@@ -44,7 +44,7 @@ def test_an_edit_under_an_older_date_refits_its_batch_and_the_pool(project):
     os.utime(path, (1e9, 1e9))
     run = project.run()
     assert run.of("fit_curves") == own_batch("SIM-HAD01")
-    assert {"publish_reproductive_rate", "write_report"} <= run.jobs
+    assert {"pool_reproductive_rates", "write_report"} <= run.jobs
     after = project.table("curves").set_index(["stock", "model"])["log_alpha"]
     assert set(before.compare(after).index.get_level_values("stock")) == {"SIM-HAD01"}
 

@@ -16,7 +16,7 @@ from yearclass.tables.storage import conform
 
 
 def write_bundle(
-    path: Path, tables: Mapping[str, pd.DataFrame], schemas: Iterable[Schema] = ()
+    path: Path, tables: Mapping[str, pd.DataFrame | pa.Table], schemas: Iterable[Schema] = ()
 ) -> str:
     """Write the tables, and return a digest that is the same whenever they are.
 
@@ -26,7 +26,9 @@ def write_bundle(
         schema.name: conform(tables.get(schema.name, pd.DataFrame()), schema) for schema in schemas
     }
     for name in tables.keys() - arrow.keys():
-        arrow[name] = pa.Table.from_pandas(tables[name], preserve_index=False)
+        table = tables[name]
+        ready = isinstance(table, pa.Table)
+        arrow[name] = table if ready else pa.Table.from_pandas(table, preserve_index=False)
     with atomic(path) as partial, zipfile.ZipFile(partial, "w") as bundle:
         for name in sorted(arrow):
             sink = pa.BufferOutputStream()

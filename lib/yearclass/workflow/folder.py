@@ -6,6 +6,7 @@ import socket
 import sys
 import time
 import uuid
+from collections.abc import Collection
 from itertools import chain
 from pathlib import Path
 
@@ -55,10 +56,14 @@ class ResultsFolder:
         for path in set(known) - {Path(output) for output in outputs}:
             remove(path)
 
-    @property
-    def summary(self) -> str:
-        path = self.path / "summary.txt"
-        return path.read_text(encoding="utf-8") if path.exists() else ""
+    def closing(self, targets: Collection[str]) -> str:
+        """The findings, and where to read more. Another target leaves older findings in place."""
+        if not set(targets) <= {"all", "tables"}:
+            return ""
+        where = f"Report: {self.path.absolute() / 'report.html'}"
+        if set(targets) == {"tables"}:
+            where = f"Tables: {self.path.absolute() / 'tables'}"
+        return f"{(self.path / 'summary.txt').read_text(encoding='utf-8')}\n{where}"
 
     def explain_failure(self) -> str:
         # File systems may round times down.

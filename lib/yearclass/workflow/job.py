@@ -5,9 +5,10 @@ import gc
 import json
 import logging
 import resource
+import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +17,7 @@ import pandas as pd
 
 from yearclass.analyses.catalog import declared, schemas_of
 from yearclass.analyses.outcomes import Tables
+from yearclass.atomic import atomic
 from yearclass.config.base import AnalysisSettings, Settings
 from yearclass.database import Database
 from yearclass.errors import InputError
@@ -26,6 +28,7 @@ from yearclass.tables.results import Results
 from yearclass.tables.schema import Schema
 from yearclass.tables.storage import write_table
 from yearclass.workflow.messages import STOPPED
+from yearclass.workflow.refits import refit
 from yearclass.workflow.seals import seal
 
 SomeSettings = TypeVar("SomeSettings", bound=Settings)
@@ -63,27 +66,46 @@ class Job:
         """The tables of the bundles in the input named `parts`, joined."""
         return Bundles(self._paths("parts"))
 
-    def results(self) -> Results:
-        """The published tables in the input named `tables`, and no others."""
-        return Results(self.folder, [path.stem for path in self._paths("tables")])
+    def results(self, *others: Schema) -> Results:
+        """The published tables in the input named `tables`, these others, and no more."""
+        names = [path.stem for path in self._paths("tables")] + [it.name for it in others]
+        return Results(self.folder, names)
 
     def write(self, tables: Tables) -> None:
         """Write the first output as a bundle. It always has the analysis's declared tables."""
-        schemas = (*schemas_of(self.analysis), EXCLUSIONS, SENSITIVITY) if self.analysis else ()
-        write_bundle(Path(self.output[0]), tables, schemas)
+        write_bundle(Path(self.output[0]), tables, self._schemas)
+
+    def write_batch(self, fit: Callable[[Database], Tables]) -> None:
+        """As `write`, fitting only the stocks that have changed since this job last ran."""
+        output, epoch = Path(self.output[0]), (self.folder / "cache/epoch").read_text()
+        # Snakemake deletes a job's output before it starts, so there is a copy.
+        copy, recipe = output.with_suffix(".last.zip"), repr((epoch, self.spec | {"stocks": None}))
+        write_bundle(output, refit(fit, self.database(), self._schemas, recipe, copy))
+        with atomic(copy) as partial:
+            shutil.copyfile(output, partial)
+        seal(self.folder, [copy])
 
     def publish(self, tables: Tables, schemas: tuple[Schema, ...]) -> None:
-        """Write Parquet and CSV tables into the folder of the first output."""
-        folder = Path(self.output[0]).parent
+        """Write each as Parquet and CSV, beside the job's other tables."""
         for schema in schemas:
-            write_table(tables.get(schema.name, pd.DataFrame()), schema, folder, self.simulated)
+            write_table(
+                tables.get(schema.name, pd.DataFrame()), schema, self._published, self.simulated
+            )
 
     def publish_parts(self) -> None:
         """Publish the analysis's tables from its bundles, holding one table at a time."""
-        folder, parts = Path(self.output[0]).parent, self._paths("parts")
-        for schema in schemas_of(*self.analyses):
+        parts = self._paths("parts") + [Path(it) for it in self.output if it.endswith(".zip")]
+        for schema in schemas_of(self.analysis or self.analyses[0]):
             table = join_bundles(parts, schema.name).get(schema.name, pd.DataFrame())
-            write_table(table, schema, folder, self.simulated)
+            write_table(table, schema, self._published, self.simulated)
+
+    @property
+    def _schemas(self) -> tuple[Schema, ...]:
+        return (*schemas_of(self.analysis), EXCLUSIONS, SENSITIVITY) if self.analysis else ()
+
+    @property
+    def _published(self) -> Path:
+        return next(Path(it).parent for it in self.output if it.endswith(".parquet"))
 
     def _paths(self, name: str) -> list[Path]:
         paths = self.input.get(name, [])

@@ -1,8 +1,16 @@
-"""How a job tells the run why it stopped."""
+"""How a job tells the run why it stopped, and the run tells its user."""
 
+import atexit
+import sys
 from pathlib import Path
 
 STOPPED = "Yearclass stopped: "
+
+
+def say_last(text: str) -> None:
+    """Print it after all that Snakemake has to say."""
+    if text:
+        atexit.register(print, f"\n{text}", file=sys.stderr)
 
 
 def refusals(logs: Path, since: float) -> list[str]:

@@ -73,6 +73,7 @@ class Plan:
 
         def for_job(wildcards: Wildcards) -> str:
             facts: dict[str, Any] = {"seed": self.config.seed, "analysis": analysis}
+            facts["simulated"] = self.simulated
             settings = self.analyses[analysis]
             if "study" in wildcards.keys():  # noqa: SIM118 (`in` would search the values)
                 facts["study"] = next(

@@ -15,6 +15,7 @@ from yearclass.workflow.digests import code_digest
 from yearclass.workflow.folder import ResultsFolder
 from yearclass.workflow.messages import STOPPED
 from yearclass.workflow.plan import Plan
+from yearclass.workflow.progress import follow
 
 DEMO_CONFIG = HOME / "config/config.yaml"
 DEMO_DATA = "../results/demo"  # as the demo's config writes it
@@ -41,6 +42,7 @@ def begin(workflow: Any) -> tuple[Plan, ResultsFolder]:
         if workflow.is_main_process:
             _keep_apart(plan.config)
             folder.open()
+            follow(workflow)
     except (InputError, OSError) as error:
         sys.exit(f"{STOPPED}{error}")
     return plan, folder

@@ -28,7 +28,9 @@ def find(results: Results) -> Iterator[Finding]:
         yield Finding("best_curve", "No stock could be fitted with the stock-recruit curves.", k=0)
         return
     k, names = int(support["k"].iloc[0]), support["model"].map(MODEL_NAMES)
-    weights, tied = support["weight"].map("{:.2f}".format), support["tied"].astype(bool)
+    weights, unclear = support["weight"].map("{:.2f}".format), support["tied"].astype(bool)
+    # With few species no lead is clear, but a wide one is no tie.
+    tied = unclear & (support["weight"] > support["weight"].max() / 2)
     if len(support) == 1:
         claim = f"only one curve was fitted: {names.iloc[0]}"
     elif tied.sum() > 1:
@@ -40,6 +42,8 @@ def find(results: Results) -> Iterator[Finding]:
         claim = (
             f"the {names.iloc[0]} curve has the highest mean AICc weight, {weights.iloc[0]}, and "
             f"{names.iloc[1]} the next, {weights.iloc[1]}"
+        ) + ", but these stocks are too few or too varied to confirm that lead" * bool(
+            unclear.iloc[1]
         )
     sentence = f"Across {counted(k, 'stock')}, {claim}."
     yield Finding("best_curve", sentence, k=k, estimate=support["weight"].iloc[0])
