@@ -57,8 +57,18 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"yearclass {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    init = commands.add_parser("init", help="write a commented config, with simulated example data")
+    init = commands.add_parser("init", help="write a commented config, for your files or a demo")
     init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument(
+        "--from",
+        dest="downloads",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="PATH",
+        help="files and folders to look through; if left out, simulated data are written",
+    )
 
     run = commands.add_parser("run", help="run the workflow")
     run.add_argument("config", **CONFIG)
@@ -87,7 +97,7 @@ def _dispatch(arguments: argparse.Namespace) -> str:
         case "init":
             from yearclass.commands.init import init
 
-            return init(arguments.folder)
+            return init(arguments.folder, arguments.downloads)
         case "run":
             from yearclass.commands.run import run
 

@@ -36,10 +36,10 @@ def test_the_code_behind_a_file_is_what_it_imports_and_no_more():
         ("ingest_source", "", "lib/yearclass/sources/myers.py", True),
         ("standardize_stocks", "", "resources/units.yaml", True),
         ("write_report", "", "resources/report/stocks.js", True),
-        ("fit_analysis", "stocks", "lib/yearclass/analyses/curves/tables.py", True),
-        ("fit_analysis", "stocks", "lib/yearclass/analyses/curves/figures.py", False),
-        ("fit_analysis", "stocks", "lib/yearclass/analyses/curves/findings.py", False),
-        ("fit_analysis", "stocks", "lib/yearclass/analyses/variability/tables.py", False),
+        ("fit_batch", "stocks", "lib/yearclass/analyses/curves/tables.py", True),
+        ("fit_batch", "stocks", "lib/yearclass/analyses/curves/figures.py", False),
+        ("fit_batch", "stocks", "lib/yearclass/analyses/curves/findings.py", False),
+        ("fit_batch", "stocks", "lib/yearclass/analyses/variability/tables.py", False),
     ],
 )
 def test_readers_and_resources_count_and_other_analyses_do_not(script, module, file, expected):

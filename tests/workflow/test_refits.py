@@ -50,6 +50,7 @@ def test_only_changed_stocks_are_refitted_and_the_tables_are_a_fresh_fits(
     ours, theirs = join_bundles([batch.path]), join_bundles([fresh.path])
     for name, table in theirs.items():
         assert ours[name].to_pandas().equals(table.to_pandas()), name
+    assert batch.run(replace(edited, stocks=database.stocks[:3])) == []
 
 
 def test_a_stocks_facts_the_recipe_and_a_forced_run_each_cause_a_refit(database, tmp_path):

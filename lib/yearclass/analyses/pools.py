@@ -22,7 +22,7 @@ def with_made_years(database: Database) -> dict[str, StockData]:
     """The stocks that had model-made year classes set aside, with those back in use."""
     restored = database.with_all_years()
     used, possible = (it.stocks.get("pairs_used") for it in (database, restored))
-    ids = [] if used is None else database.stocks["stock"][possible > used]
+    ids = [] if used is None else database.stocks["stock"][possible.astype(float) > used]
     return {stock: restored[stock] for stock in ids}
 
 

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticKnownError
 
-from yearclass.config.base import InputPath, InputPattern, TableOptions
+from yearclass.config.base import InputPath, InputPattern, Names, TableOptions
 from yearclass.config.sheet import FIELDS, checked_field
 from yearclass.names import column_name
 
@@ -54,6 +54,9 @@ class SourceSettings(TableOptions):
     )
     stocks: list[str] | None = Field(
         None, min_length=1, description="Read only these ids, given without the prefix."
+    )
+    skip: Names[str] = Field(
+        [], description="Files under `path` that are not to be read, by their path below it."
     )
     prefix: str = Field("", description="Put before every id, to keep two sources' stocks apart.")
     assessment_year: int | None = Field(

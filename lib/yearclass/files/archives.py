@@ -10,7 +10,7 @@ import tempfile
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,7 +40,7 @@ class SourceFile:
 
 
 @contextmanager
-def source_files(pattern: Path) -> Iterator[list[SourceFile]]:
+def source_files(pattern: Path, skip: Collection[str] = ()) -> Iterator[list[SourceFile]]:
     """The files that may hold data. An error raised meanwhile names the zip file, not its copy."""
     with ExitStack() as stack:
         unpacker = _Unpacker(stack)
@@ -49,7 +49,8 @@ def source_files(pattern: Path) -> Iterator[list[SourceFile]]:
             yield [
                 file
                 for path in matching_files(pattern)
-                if path == pattern or not _is_paperwork(path.name)
+                if path == pattern or not is_paperwork(path.name)
+                if str(path).removeprefix(root) not in skip
                 for file in unpacker.files(path, str(path).removeprefix(root))
             ]
         except InputError as error:
@@ -61,10 +62,12 @@ def source_files(pattern: Path) -> Iterator[list[SourceFile]]:
 
 def _root(pattern: Path) -> str:
     """The deepest folder that holds every match."""
+    if not pattern.exists():
+        pattern = Path(re.sub(r"\[([*?[])\]", r"\1", str(pattern)))  # undoes glob.escape
     return next((f"{at}{os.sep}" for at in (pattern, *pattern.parents) if at.is_dir()), "")
 
 
-def _is_paperwork(name: str) -> bool:
+def is_paperwork(name: str) -> bool:
     return is_hidden(name) or _PAPERWORK.match(name) is not None
 
 
@@ -88,7 +91,7 @@ class _Unpacker:
             )
         folder = self._unpack(path, stem.lstrip(".") or "archive")
         for member in matching_files(folder):
-            if not _is_paperwork(member.name):
+            if not is_paperwork(member.name):
                 yield from self.files(member, f"{origin}/{member.relative_to(folder)}", depth + 1)
 
     def _unpack(self, path: Path, stem: str) -> Path:

@@ -27,7 +27,7 @@ _KEYS = {
 }
 _REQUIRED = ("timeseries", "assessment")
 # A long table is split over sheets such as timeseries.1 and timeseries.2.
-_PART = re.compile(rf"({'|'.join(_KEYS)})(?:[ ._-]?\d+)?", re.I)
+TABLE_NAME = re.compile(rf"({'|'.join(_KEYS)})(?:[ ._-]?\d+)?", re.I)
 _MODEL_FITS = re.compile(r"mdl|model.?fit", re.I)
 
 
@@ -50,7 +50,7 @@ def read_release(files: list[SourceFile], settings: SourceSettings) -> Release:
     parts: dict[str, list[TextTable]] = {}
 
     def add(name: str, read: Callable[[], TextTable]) -> None:
-        if not (part := _PART.fullmatch(name.rpartition("$")[2].strip())):
+        if not (part := TABLE_NAME.fullmatch(name.rpartition("$")[2].strip())):
             return
         kind = part[1].lower()
         try:
@@ -78,7 +78,7 @@ def read_release(files: list[SourceFile], settings: SourceSettings) -> Release:
                 add(other.stem, partial(lambda it: opened(it).table(""), other))
     elif saved := [file for file in files if file.suffix in R_SUFFIXES]:
         file = _one(saved, settings)
-        for name, table in read_r_tables(file.path, _PART.fullmatch).items():
+        for name, table in read_r_tables(file.path, TABLE_NAME.fullmatch).items():
             add(name, partial(lambda it: it, table))
     else:
         file = _one([file for file in files if file.suffix in WORKBOOK_SUFFIXES], settings)

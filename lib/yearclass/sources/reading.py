@@ -24,7 +24,7 @@ def read_source(settings: SourceSettings) -> list[Stock]:
     with ExitStack() as stack:
         files: list[SourceFile] = []
         for path in [settings.path] if settings.path else settings.files.values():
-            own = stack.enter_context(source_files(path))
+            own = stack.enter_context(source_files(path, settings.skip))
             if not own:
                 raise InputError(f"{path}: no data files are there. Correct `path`.")
             if settings.files and len(own) > 1:

@@ -58,7 +58,8 @@ def read_stock_sheet(
 
 
 def read_ids(table: TextTable, column: str) -> list[str]:
-    ids = [" ".join(cell.split()) for cell in table.text(column)]
+    # Our own CSV files put an apostrophe before what a spreadsheet would run as a formula.
+    ids = [re.sub(r"^'(?=[=+\-@])", "", " ".join(cell.split())) for cell in table.text(column)]
     if "" in ids:
         raise InputError(
             f"{table.where(ids.index(''))}: {column} is empty. Give the stock's id on every row."
