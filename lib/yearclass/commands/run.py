@@ -79,7 +79,7 @@ def _later_imports(analyses: Iterable[str], drawn: bool) -> Iterator[str]:
     yield from ("yearclass.standardize.assemble", "yearclass.analyses.running", "numba")
     for module in ("stocks", "study", "pool", "findings", *["figures"] * drawn):
         yield from (part_name(analysis, module) for analysis in analyses)
-    yield from ["yearclass.figures.saving", "yearclass.report.page"] * drawn
+    yield from ["yearclass.figures.saving", "yearclass.analyses.reporting"] * drawn
 
 
 def _with_shipped_profile(options: list[str]) -> list[str]:

@@ -5,7 +5,7 @@
 Each effect is normal, with its own variance. Many stocks have never been low, and their likelihood
 has no upper limit, so no estimate with a standard error can stand for it. Each stock's whole
 profile likelihood is integrated instead, on a grid of z, and so is mu, under a flat prior. The
-variances maximize what is left (after Dorn 2002).
+variances maximize what is left.
 """
 
 from collections.abc import Sequence

@@ -7,7 +7,6 @@ import pandas as pd
 
 from yearclass.phrases import counted
 from yearclass.tables.results import Results
-from yearclass.tables.schema import Schema
 
 WIDTH, MOST_REASONS = 100, 3
 
@@ -50,23 +49,3 @@ def _reasons(rows: pd.DataFrame) -> str:
     named = [f"{n:,} {why.replace('_', ' ')}" for why, n in counts.head(MOST_REASONS).items()]
     rest = counts.iloc[MOST_REASONS:].sum()
     return ", ".join(named + [f"{rest:,} other"] * bool(rest))
-
-
-def account(results: Results, analysis: str, schemas: Sequence[Schema]) -> str:
-    """One line on an analysis's exclusions by reason, and its failed fits."""
-    exclusions = results.table("exclusions")
-    own = exclusions[exclusions["analysis"] == analysis]
-    reasons = ", ".join(f"{count:,} {name}" for name, count in own["reason"].value_counts().items())
-    line = counted(len(own), "exclusion") + (f" ({reasons})" if reasons else "")
-    if not schemas:
-        return f"{line}."
-    with_status = [
-        schema.name
-        for schema in schemas
-        if any(column.name == "status" for column in schema.columns)
-    ]
-    failed = sum(
-        (results.table(name, columns=["status"])["status"] == "failed").sum()
-        for name in with_status
-    )
-    return f"{line}; {counted(int(failed), 'failed fit')}."

@@ -16,7 +16,7 @@ METHOD = (
     "The log of the maximum reproductive rate varies at random between families, species and "
     "stocks. Each stock has its own density dependence and residual variance. Beverton-Holt "
     "steepness was given the same three levels on the logit scale, and each stock's whole "
-    "profile likelihood was integrated (after Dorn 2002), with AR(1) errors and an adjustment for "
+    "profile likelihood was integrated, with AR(1) errors and an adjustment for "
     "the bias that arises because recruits become spawners."
 )
 MOST_ROWS = 25
