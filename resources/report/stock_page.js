@@ -141,7 +141,7 @@ function stockPage(page, { columns }, id) {
   pageData ??= JSON.parse(byId("page-data").textContent);
   const known = columns.slice(1).filter((column) => column.values[stock] !== null);
   const names = known.filter((column) => ["Name", "Species"].includes(column.title) && !column.result);
-  add(page, "p", names.map((column) => column.values[stock]).join(" · "), { class: "aside" });
+  add(page, "p", names.map((column) => column.values[stock]).filter((name) => name !== id).join(" · "), { class: "aside" });
   drawPlots(page, pageData, stock);
 
   const cards = add(page, "div", "", { class: "cards" });

@@ -5,7 +5,7 @@ import pytest
 from yearclass.analyses.outcomes import Outcome
 from yearclass.analyses.pools import Pools
 from yearclass.config.base import PooledAnalysis
-from yearclass.report.sensitivity import movement
+from yearclass.report.sensitivity import movement, variants
 
 STOCKS = pd.DataFrame(
     [
@@ -67,7 +67,8 @@ def test_the_report_names_the_choices_that_undo_a_finding():
         }
         | claim
     )
-    assert movement(pd.Series(claim | {"estimate": 1.0, "supported": True}), varied) == (
+    finding = claim | {"estimate": 1.0, "supported": True}
+    assert movement(finding, variants(finding, varied)) == (
         "Under 3 other choices of data it is -3.0 to 1.1. It is not shown with model-made year "
         "classes kept; nor without the source old."
     )

@@ -25,9 +25,10 @@ class Asked(Presentation):
     questions = {"x": Question("Does it change?", above="It rises", below="It falls")}  # noqa: RUF012
 
 
-def glance(**numbers):
+def glance(others=(), **numbers):
     row = {"analysis": "a", "finding": "x", "sentence": "Said.", "position": 1} | numbers
-    results = HeldResults({"findings": pd.DataFrame([row])}, (FINDINGS, SENSITIVITY))
+    tables = {"findings": pd.DataFrame([row]), "sensitivity": pd.DataFrame(others)}
+    results = HeldResults(tables, (FINDINGS, SENSITIVITY))
     return next(glances(Chapter("a", "A", Section(""), Asked(results, {}))))
 
 
@@ -43,6 +44,16 @@ def glance(**numbers):
 )
 def test_the_short_answer_follows_supported_and_the_side_of_the_null(estimate, supported, verdict):
     assert glance(estimate=estimate, null=-0.2, supported=supported)["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("estimate", "p", "fragile"), [(2, 0.01, False), (2, 0.2, True), (-2, 0.01, True)]
+)
+def test_an_answer_that_another_choice_of_data_loses_says_so(estimate, p, fragile):
+    other = {"analysis": "a", "finding": "x", "choice": "without_salmonids", "null": 0.0}
+    shown = glance([other | {"estimate": estimate, "p": p}], estimate=1.0, null=0.0, supported=True)
+    assert shown["fragile"] == fragile
+    assert [it["choice"] for it in shown["variants"]] == ["As reported", "Without salmonids"]
 
 
 def test_a_bare_number_is_shown_only_in_its_sentence():

@@ -11,6 +11,7 @@ from yearclass.figures.style import band, panels, shorten
 from yearclass.numerics.intervals import critical_value
 
 MOST_PANELS = 16
+TITLE_LETTERS = 90  # across the page
 
 
 def stock_panels(stocks: Sequence[str], each: int = 1) -> tuple[Figure, list[Axes]]:
@@ -26,7 +27,7 @@ def stock_panels(stocks: Sequence[str], each: int = 1) -> tuple[Figure, list[Axe
         panel.xaxis.set_major_locator(MaxNLocator(3, integer=True, steps=[1, 2, 5, 10]))
         panel.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     for stock, panel in zip(stocks, axes[::each], strict=False):
-        panel.set_title(shorten(stock, 20))
+        panel.set_title(shorten(stock, TITLE_LETTERS // columns))
     return figure, axes[:count]
 
 

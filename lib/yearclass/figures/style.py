@@ -62,12 +62,16 @@ def log_scale(axes: Axes, which: str) -> None:
     """Make the "x" or "y" axis logarithmic, with plain numbers: Matplotlib's own are maths."""
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_formatter(lambda value, _: f"{value:g}")
 
-    def label_if_narrow(value: float, _: float) -> str:
+    def plain(value: float, _: float) -> str:
+        return f"{value:,.0f}" if 1e4 <= value < 1e9 else f"{value:g}"
+
+    def label_if_narrow(value: float, position: float) -> str:
         low, high = sorted(axis.get_view_interval())
-        return f"{value:g}" if high < 60 * low and f"{value:e}"[0] in "25" else ""
+        wanted = high < 5 * low or (high < 60 * low and f"{value:e}"[0] in "25")
+        return plain(value, position) if wanted else ""
 
+    axis.set_major_formatter(plain)
     axis.set_minor_formatter(label_if_narrow)
 
 

@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from yearclass.phrases import counted, figures, p_value
 from yearclass.report.chapter import Chapter
-from yearclass.report.presentation import Question
-from yearclass.report.sensitivity import movement, variants
+from yearclass.report.presentation import Question, Row
+from yearclass.report.sensitivity import lost, movement, variants
 from yearclass.report.words import capital
 
 NOT_SUPPORTED = "No clear evidence"
@@ -20,46 +19,42 @@ MARGIN = 8  # percent of a drawing's width, on each side
 
 def glances(chapter: Chapter) -> Iterator[dict[str, Any]]:
     sensitivity = chapter.rows_of("sensitivity")
-    for _, finding in chapter.rows_of("findings").iterrows():
+    for finding in chapter.rows_of("findings").to_dict("records"):
         asked = chapter.shown.question(finding)
         if asked and "{study}" in asked.text and pd.isna(finding["study"]):
             asked = None  # no study could be fitted
         question = asked or Question("")
+        verdict, own = _verdict(finding, question), _numbers(finding, question, _scale([finding]))
         others = variants(finding, sensitivity)
-        if len(others):
-            others = pd.concat([pd.DataFrame([finding]).assign(choice="as reported"), others])
-        values, place = finding[DRAWN].to_numpy(float), _scale(others[DRAWN].to_numpy(float))
-        verdict, own = _verdict(finding, question), _numbers(finding, question, _scale(values))
-        study = "" if pd.isna(finding["study"]) else finding["study"]
-        # A bare number says too little without its sentence.
-        brief = asked is not None and bool(
-            verdict or own["interval"] or (own["number"] and question.measure)
-        )
+        compared = [finding | {"choice": "as reported"}, *others] if others else []
+        place = _scale(compared)
         yield own | {
-            "question": question.text.format(study=study, finding=finding["finding"]),
-            "brief": brief,
+            "question": question.text.format(study=finding["study"], finding=finding["finding"]),
+            # A bare number says too little without its sentence.
+            "brief": asked and (verdict or own["interval"] or (own["number"] and question.measure)),
             "verdict": verdict,
             "supported": bool(verdict) and bool(finding["supported"]),
+            "fragile": bool(lost(finding, others)),
             "measure": question.measure if own["number"] else "",
             "sentence": chapter.words.in_text(finding["sentence"]),
-            "movement": movement(finding, sensitivity),
+            "movement": movement(finding, others),
             "variants": [
                 _numbers(row, question, place) | {"choice": capital(row["choice"])}
-                for _, row in others.iterrows()
+                for row in compared
             ],
         }
 
 
-def _verdict(finding: pd.Series, question: Question) -> str:
-    if pd.isna(finding["supported"]) or finding[["estimate", "p"]].isna().all():
+def _verdict(finding: Row, question: Question) -> str:
+    if pd.isna(finding["supported"]) or (pd.isna(finding["estimate"]) and pd.isna(finding["p"])):
         return ""
     if not finding["supported"]:
         return NOT_SUPPORTED
     return question.below if finding["estimate"] < finding["null"] else question.above
 
 
-def _numbers(row: pd.Series, question: Question, place: Callable[[float], float]) -> dict[str, Any]:
-    estimate, low, high, null = row[DRAWN].to_numpy(float)
+def _numbers(row: Row, question: Question, place: Callable[[float], float]) -> dict[str, Any]:
+    estimate, low, high, null = (row[name] for name in DRAWN)
     bounded = math.isfinite(low) and math.isfinite(high)
     say = _format(question, (high - low) / 2 if bounded else math.nan)
     drawing: dict[str, Any] | None = None
@@ -91,12 +86,12 @@ def _format(question: Question, half_width: float) -> Callable[[float], str]:
     return lambda value: say(value).replace("-", "−")
 
 
-def _scale(values: np.ndarray) -> Callable[[float], float]:
-    """From a value to its place across a drawing, in percent, given the `DRAWN` columns."""
-    if np.isnan(values[..., DRAWN.index("ci_low")]).all():
-        values = np.append(values, 0)  # or any gap from the null would fill the drawing
-    values = values[np.isfinite(values)]
-    if not np.ptp(values):
-        return lambda _: 50.0
-    low, span = values.min(), np.ptp(values)
-    return lambda value: round(float(MARGIN + (100 - 2 * MARGIN) * (value - low) / span), 1)
+def _scale(rows: list[Row]) -> Callable[[float], float]:
+    """From a value to its place across a drawing of these rows, in percent."""
+    values = [row[name] for row in rows for name in DRAWN if math.isfinite(row[name])]
+    if not any(math.isfinite(row["ci_low"]) for row in rows):
+        values.append(0)  # or any gap from the null would fill the drawing
+    low, span = min(values), max(values) - min(values)
+    return lambda value: (
+        round(MARGIN + (100 - 2 * MARGIN) * (value - low) / span, 1) if span else 50
+    )

@@ -106,12 +106,9 @@ def _data(results: Results, provenance: Mapping[str, Any]) -> Iterator[str]:
     series = results.table("series")
     yield from _years(stocks, series, config)
     stage = usable_stage(stocks)
-    losses = "; ".join(f"{why}, {count:,}" for why, count in stage.losses)
-    if losses:
-        yield (
-            f"Leaving out {counted(len(stocks) - stage.kept, 'stock')} ({losses}) "
-            f"left {stage.kept:,}."
-        )
+    if stage.losses:
+        losses = listed(f"{why} ({count:,})" for why, count in stage.losses)
+        yield f"Stocks were left out for these reasons: {losses}. That left {stage.kept:,}."
     yield from _scaling(usable, series)
 
 
@@ -142,8 +139,8 @@ def _years(stocks: pd.DataFrame, series: pd.DataFrame, config: Mapping[str, Any]
     if own := int(stocks[["first_year", "last_year"]].notna().any(axis=1).sum()):
         yield f"The first or last year class to use was stated for {counted(own, 'stock')}."
     reasons = {
-        "seemed to come from an assessment's own model and not from data, because the file said "
-        "so or a run of them was far too smooth": rows["set_aside"] == MODEL_RECRUITS,
+        "seemed to come from an assessment's own model and not from data (the file said so, or a "
+        "run of them was far too smooth)": rows["set_aside"] == MODEL_RECRUITS,
         "were marked as unfit for use by their source": rows["set_aside"].notna()
         & ~rows["set_aside"].isin([MODEL_RECRUITS, YEARS]),
     }
@@ -151,8 +148,8 @@ def _years(stocks: pd.DataFrame, series: pd.DataFrame, config: Mapping[str, Any]
         if cut.any():
             yield (
                 f"In {counted(rows['stock'][cut].nunique(), 'stock')}, "
-                f"{counted(int(cut.sum()), 'year class was', 'year classes were')} set aside whose "
-                f"recruits {why}."
+                f"{counted(int(cut.sum()), 'year class was', 'year classes were')} set aside "
+                f"because the recruits {why}."
             )
     sources = config["sources"].items()
     if kept := [name for name, it in sources if MODEL_RECRUITS in it.get("keep", ())]:

@@ -15,6 +15,8 @@ from yearclass.tables.responses import stock_results
 from yearclass.tables.results import Results
 from yearclass.tables.schema import Response, Schema
 
+Row = dict[str, Any]  # of a table
+
 
 @dataclass(frozen=True)
 class Question:
@@ -87,7 +89,7 @@ class Presentation:
     # The reasons for which a stock that it fitted is not pooled.
     not_pooled: ClassVar[tuple[str, ...]] = ("repeated_population",)
 
-    def question(self, finding: pd.Series) -> Question | None:
+    def question(self, finding: Row) -> Question | None:
         """With None, the page shows the finding's sentence in its place."""
         return self.questions.get(finding["finding"].partition(":")[0])
 

@@ -3,33 +3,41 @@
 import pandas as pd
 
 from yearclass.phrases import counted, figures
+from yearclass.report.presentation import Row
 from yearclass.tables.findings import CHOICES, LEVEL
 
 
-def movement(finding: pd.Series, sensitivity: pd.DataFrame) -> str:
-    """A sentence to follow the finding, if it was pooled in other ways."""
-    rows = _rows_of(finding, sensitivity)
-    said = []
-    if len(estimates := rows["estimate"].dropna()):
-        ends = " to ".join(dict.fromkeys(figures(it) for it in estimates.agg(["min", "max"])))
-        said.append(f"Under {counted(len(estimates), 'other choice')} of data it is {ends}.")
-    if pd.notna(finding["supported"]) and finding["supported"]:
-        reversed_ = (rows["estimate"] - rows["null"]) * (finding["estimate"] - finding["null"]) < 0
-        if len(lost := rows[~(rows["p"] <= LEVEL) | reversed_]):
-            said.append(f"It is not shown {'; nor '.join(_choices(lost))}.")
-    return " ".join(said)
-
-
-def variants(finding: pd.Series, sensitivity: pd.DataFrame) -> pd.DataFrame:
+def variants(finding: Row, sensitivity: pd.DataFrame) -> list[Row]:
     """The finding under each other choice of data, with that `choice` in words."""
-    rows = _rows_of(finding, sensitivity)
-    return rows.assign(choice=_choices(rows))
+    own = (sensitivity["analysis"] == finding["analysis"]) & (
+        sensitivity["finding"] == finding["finding"]
+    )
+    if pd.notna(finding["study"]):
+        own &= sensitivity["study"] == finding["study"]
+    return [
+        row | {"choice": CHOICES[row["choice"]].format(row["left_out"])}
+        for row in sensitivity[own].to_dict("records")
+    ]
 
 
-def _rows_of(finding: pd.Series, sensitivity: pd.DataFrame) -> pd.DataFrame:
-    key = ["analysis", "study", "finding"]
-    return sensitivity[(sensitivity[key].fillna("") == finding[key].fillna("")).all(axis=1)]
+def lost(finding: Row, others: list[Row]) -> list[str]:
+    """The choices under which a supported finding is not."""
+    if pd.isna(finding["supported"]) or not finding["supported"]:
+        return []
+    side = finding["estimate"] - finding["null"]
+    return [
+        it["choice"]
+        for it in others
+        if not it["p"] <= LEVEL or (it["estimate"] - it["null"]) * side < 0
+    ]
 
 
-def _choices(rows: pd.DataFrame) -> list[str]:
-    return [CHOICES[row.choice].format(row.left_out) for row in rows.itertuples()]
+def movement(finding: Row, others: list[Row]) -> str:
+    """A sentence to follow the finding, if it was pooled in other ways."""
+    said = []
+    if estimates := [it["estimate"] for it in others if pd.notna(it["estimate"])]:
+        ends = " to ".join(dict.fromkeys(map(figures, (min(estimates), max(estimates)))))
+        said.append(f"Under {counted(len(estimates), 'other choice')} of data it is {ends}.")
+    if choices := lost(finding, others):
+        said.append(f"It is not shown {'; nor '.join(choices)}.")
+    return " ".join(said)

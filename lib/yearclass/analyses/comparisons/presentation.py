@@ -1,9 +1,7 @@
 """How the report shows comparisons between stocks."""
 
-import pandas as pd
-
 from yearclass.phrases import listed
-from yearclass.report.presentation import Presentation, Question
+from yearclass.report.presentation import Presentation, Question, Row
 
 
 class Shown(Presentation):
@@ -13,7 +11,7 @@ class Shown(Presentation):
         "small_group": "its group is too small",
     }
 
-    def question(self, finding: pd.Series) -> Question | None:
+    def question(self, finding: Row) -> Question | None:
         tests = self.results.table("comparison_tests")
         own = tests[(tests["by"] == finding["study"]) & (tests["response"] == finding["finding"])]
         if own.empty:

@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
-from yearclass.report.presentation import Presentation, Question
+from yearclass.report.presentation import Presentation, Question, Row
 
 FAMILIES = {
     "negative_binomial": "negative binomial",
@@ -38,7 +36,7 @@ class Shown(Presentation):
         "Ecology."
     }
 
-    def question(self, finding: pd.Series) -> Question:
+    def question(self, finding: Row) -> Question:
         pooled = self.results.table("convexity_pooled")
         own = pooled[(pooled["study"] == finding["study"]) & (pooled["test"] == finding["finding"])]
         counts = ("series", "series") if len(own) else ("cohort", "cohorts")

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import pandas as pd
-
-from yearclass.report.presentation import Presentation, Question, StockColumn
+from yearclass.report.presentation import Presentation, Question, Row, StockColumn
 from yearclass.report.words import capital
 
 
@@ -18,7 +16,7 @@ class Shown(Presentation):
     }
     not_pooled = ("repeated_population", "no_standard_error")
 
-    def question(self, finding: pd.Series) -> Question:
+    def question(self, finding: Row) -> Question:
         return Question("In {study}, what is the mean {finding}?")
 
     def columns(self) -> Iterator[StockColumn]:

@@ -1,8 +1,6 @@
 """How the report shows recruitment forecasts."""
 
-import pandas as pd
-
-from yearclass.report.presentation import Presentation, Question
+from yearclass.report.presentation import Presentation, Question, Row
 
 YEARS = ("year", "years")
 
@@ -43,7 +41,7 @@ class Shown(Presentation):
         "predator abundance and environmental phase shifts. Marine Ecology Progress Series."
     }
 
-    def question(self, finding: pd.Series) -> Question | None:
+    def question(self, finding: Row) -> Question | None:
         if finding["finding"] != "forecast":
             return super().question(finding)
         ahead = self.results.table("forecasts")

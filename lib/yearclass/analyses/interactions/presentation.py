@@ -5,7 +5,7 @@ from typing import get_args
 import pandas as pd
 
 from yearclass.analyses.interactions.settings import ModelName
-from yearclass.report.presentation import Presentation, Question
+from yearclass.report.presentation import Presentation, Question, Row
 
 KINDS = {"p": "pooled", "u": "unpooled", "h": "hierarchical"}
 
@@ -41,7 +41,7 @@ class Shown(Presentation):
         "unknown_partner": "its partner is in no source",
     }
 
-    def question(self, finding: pd.Series) -> Question | None:
+    def question(self, finding: Row) -> Question | None:
         if pd.isna(finding["k"]):
             return None
         text = "In {study}, is survival associated with {finding}?"

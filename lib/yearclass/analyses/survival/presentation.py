@@ -1,8 +1,6 @@
 """How the report shows threshold GAMs."""
 
-import pandas as pd
-
-from yearclass.report.presentation import Presentation, Question
+from yearclass.report.presentation import Presentation, Question, Row
 
 
 class Shown(Presentation):
@@ -22,7 +20,7 @@ class Shown(Presentation):
         "population. Ecology 85: 3418–3427."
     }
 
-    def question(self, finding: pd.Series) -> Question:
+    def question(self, finding: Row) -> Question:
         stage = finding["finding"].partition(":")[2].replace("{", "{{").replace("}", "}}")
         text = f"In {{study}}, which model of {stage} predicts best?"
         return Question(text, counts=("year class", "year classes"))
