@@ -21,7 +21,7 @@ from yearclass.simulate.calibration.scoring import (
 )
 from yearclass.simulate.closed_loop import Ocean, Scenario, simulate
 from yearclass.simulate.closed_loop.ocean import simulate_stocks
-from yearclass.simulate.closed_loop.scenario import YEARS
+from yearclass.simulate.closed_loop.scenario import YEARS, Truth
 from yearclass.simulate.closed_loop.stocks import draw_stocks
 from yearclass.tables.findings import LEVEL, Finding
 from yearclass.tables.results import Results
@@ -31,12 +31,12 @@ FORECASTS = ("forecast_drifting", "forecast_stepping")
 STEP_SDS = 3
 
 
-def trial(truth: Any, seed: int) -> Iterator[Score]:
+def trial(truth: Truth, seed: int) -> Iterator[Score]:
     # A fifth of the usual database, with nearly as many stocks sharing each region's noise.
     usual = Scenario(truth, stocks=60, regions=3)
     yield from _without_shifts(usual, seed)
     long = replace(usual, stocks=30, regions=2, years=(50, 50), sigma_cv=0.0)
-    yield from _with_shifts(replace(long, step=STEP_SDS * long.sigma * (-1) ** seed), seed)
+    yield from _with_shifts(long, seed)
     if seed % 4 == 0:  # power needs fewer databases than false alarms do
         yield from _with_one_date(usual, seed)
     if seed % 4 == 1:
@@ -63,28 +63,41 @@ def _without_shifts(scenario: Scenario, seed: int) -> Iterator[Score]:
 
 
 def _with_shifts(scenario: Scenario, seed: int) -> Iterator[Score]:
-    ocean = simulate(scenario, seed)
+    """Half rise and half fall. Fishing suits the lower regime, so no stock is driven extinct."""
+    random = stream(seed, "regimes", "unrelated dates")
+    stocks = draw_stocks(scenario, random)
+    dates = stocks["first_year"] + random.integers(20, 31, len(stocks))
+    rises = random.random(len(stocks)) < 0.5
+    higher = (dates.to_numpy()[:, None] <= YEARS) == rises[:, None]
+    size = STEP_SDS * scenario.sigma
+    ocean = simulate_stocks(stocks, scenario, random, np.where(higher, size, 0.0))
     findings, results = _examined(ocean, seed)
     for name in COINCIDENCES:
         yield false_alarms(name, _made(findings, name), "30 stocks shift at unrelated dates")
     condition = f"a step of {STEP_SDS} SD in 50 years"
-    stocks = results.table("regime_stocks")
-    yield power("a stock shifted", stocks["p_shift"] <= LEVEL, condition)
+    yield power("a stock shifted", results.table("regime_stocks")["p_shift"] <= LEVEL, condition)
     for name in ("share_shifted", *FORECASTS):
         yield power(name, findings[name].supported, f"{condition}, in 30 stocks")
 
-    stepped = ocean.series[ocean.series.groupby("stock")["change"].diff().abs() > 0]
     regimes = results.table("regimes").query("series == 'productivity'").dropna(subset="step")
-    shifts = regimes.drop_duplicates("stock", keep=False).merge(stepped, on="stock")
-    low, year, high = (shifts[it] for it in ("first_year_low", "year", "first_year_high"))
-    yield coverage("a shift's date", low, year, high, condition)
+    truth = stocks[["stock", "log_alpha"]].assign(date=dates, rise=size * rises)
+    later = regimes.drop_duplicates("stock", keep=False).merge(truth, on="stock")
+    low, high = later["first_year_low"], later["first_year_high"]
+    yield coverage("a shift's date", low, later["date"], high, condition)
+    if scenario.truth == "ricker":
+        level = later["log_alpha"] + later["rise"]
+        yield coverage(
+            "a regime's level", later["level_low"], level, later["level_high"], condition
+        )
 
 
 def _with_one_date(scenario: Scenario, seed: int) -> Iterator[Score]:
     random = stream(seed, "regimes", "one date")
     stocks, year = draw_stocks(scenario, random), int(random.integers(1995, 2005))
     shift = np.where(year <= YEARS, 2 * scenario.sigma, 0.0)
-    findings = _examined(simulate_stocks(stocks, scenario, random, shift), seed)[0]
+    findings = _examined(simulate_stocks(stocks, scenario, random, shift), seed, forecast_years=0)[
+        0
+    ]
     for name in COINCIDENCES:
         yield power(name, _made(findings, name), "60 stocks rise by 2 SD in one year")
 
