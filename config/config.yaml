@@ -32,6 +32,7 @@ analyses:
       draws: 1500 # per chain
       sensitivity: [prior] # leave out to add leave_out and measurement_error
   reproductive_rate: {errors: ar1} # lifetime reproductive rates, and steepness priors
+  recruitment_noise: {} # sigma_R and its autocorrelation, with priors
   custom: # a model of your own, in Python or R. A run executes this code.
     recruitment: {function: "my_model.py:fit", min_pairs: 10}
   comparisons: {by: [family, latitude]} # any stock-sheet column

@@ -15,6 +15,7 @@ ANALYSES = (
     "covariation",
     "interactions",
     "reproductive_rate",
+    "recruitment_noise",
     "custom",
     "comparisons",
     "convexity",

@@ -15,8 +15,6 @@ from yearclass.errors import Declined
 
 NEAR = 1  # shifts coincide if they are at most this many years apart
 BLOCK = 10  # years
-# Noise that stocks share draws unrelated dates together, so a test allows this many times chance.
-MARGIN = 1.0
 
 
 @dataclass(frozen=True)
@@ -46,5 +44,5 @@ def coincidence(
     counts = np.array([np.sum(abs(it[first] - it[second]) <= NEAR) for it in np.transpose(moved)])
     if not counts.any():
         raise Declined("too_few_shifts", "no two could have coincided")
-    reached = np.sum(MARGIN * counts[1:] >= counts[0])
+    reached = np.sum(counts[1:] >= counts[0])
     return Coincidence(int(counts[0]), float(counts[1:].mean()), (reached + 1) / (replicates + 1))

@@ -18,6 +18,7 @@ from yearclass.analyses.reproductive_rate.beverton_holt import (
 )
 from yearclass.analyses.reproductive_rate.settings import ReproductiveRateSettings
 from yearclass.analyses.reproductive_rate.tables import STOCKS
+from yearclass.analyses.taxa import taxon_labels, taxon_name
 from yearclass.arrays import Floats
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
@@ -67,7 +68,7 @@ def pool_stocks(
         with outcome.attempt(part="Beverton-Holt steepness"):
             profiled = with_profiles(fitted, common_phi(rows))
             priors = steepness_priors(profiled[profiled["stock"].isin(pooled)])
-            priors["taxon"] = priors["taxon"].map(_known)
+            priors["taxon"] = priors["taxon"].map(taxon_name)
             outcome.add("steepness_priors", priors.dropna(subset="taxon"))
             pools.vary("steepness", profiled, _typical_steepness)
     return outcome.tables()
@@ -132,19 +133,12 @@ def _flagged(rows: pd.DataFrame, **raised: Any) -> pd.DataFrame:
 
 
 def _with_taxa(rows: pd.DataFrame) -> pd.DataFrame:
-    """With a label for each stock's species and family. An unknown taxon is a group of its own.
-
-    The first character of a label says whether it is a name (+) or only a stand-in (?).
-    """
-    species = ("+" + rows["species"].astype("str")).fillna("?" + rows["stock"])
-    stated = ("+" + rows["family"].astype("str")).dropna().groupby(species)
-    commonest = {name: Counter(own).most_common(1)[0][0] for name, own in stated}
-    families = pd.Series([commonest.get(name, f"?{name}") for name in species], rows.index)
+    species, families = taxon_labels(rows)
     return _flagged(
-        rows.assign(species_label=species, family_label=families, family=families.map(_known)),
+        rows.assign(species_label=species, family_label=families, family=families.map(taxon_name)),
         no_species=rows["species"].isna(),
         no_family=families.str.startswith("?"),
-        conflicting_family=species.map(stated.nunique()) > 1,
+        conflicting_family=rows["family"].groupby(species).transform("nunique") > 1,
     )
 
 
@@ -166,10 +160,6 @@ def _typical_steepness(rows: pd.DataFrame) -> dict[str, float]:
         "ci_low": overall["steepness_low"],
         "ci_high": overall["steepness_high"],
     }
-
-
-def _known(label: str) -> str | None:
-    return label[1:] if label[0] == "+" else None
 
 
 def _rates(log_alpha: Floats, variance: Floats) -> dict[str, Floats]:
@@ -221,7 +211,7 @@ def _taxa(fit: MixedRicker, species: list[str], families: list[str]) -> pd.DataF
         }
         columns = {
             "level": level,
-            "taxon": [_known(label) for label in labels],
+            "taxon": [taxon_name(label) for label in labels],
             "stocks": [counts[label] for label in labels],
             **_rates(mean, variance),
             "prior_sd": sd,

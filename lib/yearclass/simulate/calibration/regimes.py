@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from math import nan
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from yearclass.simulate.calibration.scoring import (
     examine,
     false_alarms,
     power,
+    share,
 )
 from yearclass.simulate.closed_loop import Ocean, Scenario, simulate
 from yearclass.simulate.closed_loop.ocean import simulate_stocks
@@ -58,7 +58,7 @@ def _without_shifts(scenario: Scenario, seed: int) -> Iterator[Score]:
     for claim, p in (("a stock shifted", "p_shift"), ("a shift in a named year", "p_named")):
         yield false_alarms(claim, stocks[p].dropna() <= LEVEL, most=MOST_FOR_ONE_STOCK)
     moved = stocks["p_shift_recruits"] <= LEVEL
-    yield _share("mean recruitment shifted", moved, "fishing, with constant productivity")
+    yield share("mean recruitment shifted", moved, "fishing, with constant productivity")
     yield from _classes(stocks["driver"], "recruits depend on spawners")
 
 
@@ -114,8 +114,4 @@ def _made(findings: dict[str, Finding], name: str) -> bool:
 
 def _classes(drivers: pd.Series, condition: str) -> Iterator[Score]:
     for name in ("spawners", "environment", "unclear"):
-        yield _share(f"class {name}", drivers == name, condition)
-
-
-def _share(claim: str, made: pd.Series, condition: str) -> Score:
-    return Score(claim, "share", condition, nan, int(np.sum(made)), len(made))
+        yield share(f"class {name}", drivers == name, condition)

@@ -44,6 +44,11 @@ def power(claim: str, made: Any, condition: str, least: float = nan) -> Score:
     return Score(claim, "power", condition, least, *_counts(made))
 
 
+def share(claim: str, made: Any, condition: str) -> Score:
+    """How often something happens that is neither an alarm nor a detection."""
+    return Score(claim, "share", condition, nan, *_counts(made))
+
+
 def coverage(
     claim: str, low: ArrayLike, truth: ArrayLike, high: ArrayLike, condition: str = "95% interval"
 ) -> Score:
