@@ -24,6 +24,13 @@ def with_figures(estimate: float, low: float, high: float) -> str:
     return f"{estimate:.4g} (95% interval {low:.4g} to {high:.4g})"
 
 
+def from_zero(value: float, digits: int = 2) -> str:
+    """The range between zero and a value, as in "-0.16 to 0"."""
+    if not round(value, digits):
+        return "0"
+    return f"{value:.{digits}f} to 0" if value < 0 else f"0 to {value:.{digits}f}"
+
+
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
 

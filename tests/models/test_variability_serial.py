@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from yearclass.errors import Declined
-from yearclass.models.variability.feedback import AGES, Feedback
+from yearclass.models.feedback import AGES, Feedback
 from yearclass.models.variability.serial import fit_serial, simulate_serial_null
 from yearclass.pooling.random_effects import pool_random_effects
 from yearclass.simulate.closed_loop import Scenario, simulate
@@ -40,9 +39,9 @@ def test_units_and_the_curve_do_not_matter():
     assert (other.eta1, other.eta1_se) == pytest.approx((fit.eta1, fit.eta1_se), rel=1e-4)
 
 
-def test_spawners_of_three_values_are_declined():
-    with pytest.raises(Declined, match="too_few_spawner_levels"):
-        fit_serial(np.arange(18), np.tile([1.0, 3, 9], 6), np.arange(1.0, 19))
+def test_spawners_of_three_values_give_no_estimate():
+    fit = fit_serial(np.arange(18), np.tile([1.0, 3, 9], 6), np.arange(1.0, 19))
+    assert (fit.ok, fit.flags) == (False, ("too_few_spawner_levels",))
 
 
 def test_feedback_finds_when_recruits_spawn():

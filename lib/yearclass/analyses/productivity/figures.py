@@ -4,47 +4,45 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from yearclass.analyses.productivity.counted import pooled_rows
+from yearclass.analyses.productivity.trend_figures import trends_by
 from yearclass.database import Database
 from yearclass.figures.stock_panels import MOST_PANELS, stock_panels, yearly_band
 from yearclass.figures.style import (
     BLUE,
-    DIVERGING,
     GREY,
     INK,
-    PALETTE,
     VERMILION,
     Plot,
     panels,
-    shorten,
 )
+from yearclass.pooling.chance import MOST_FALSE_ALARMS
+from yearclass.tables.findings import LEVEL
 from yearclass.tables.results import Results
 
 # How many stocks stand for a database that has too many to draw.
-EXAMPLES = 6
-MOST_NAMED = 30
-MOST_ROWS = 400
+EXAMPLES = 4
 RIVALS = {"constant": "constant Ricker", "recent_mean": "recent mean"}
 
 
 def draw(results: Results) -> Iterator[Plot]:
-    changes = results.table("productivity_changes")
+    changes = pooled_rows(results, "productivity_changes")
     if changes.empty:
         return
-    yield _overview(changes, results.table("productivity_skill"))
+    yield _change(changes)
+    yield _overview(changes, pooled_rows(results, "productivity_skill"))
     stocks = results.table("stocks")
     for column, groups in results.table("productivity_groups").groupby("by"):
         values = stocks.set_index("stock", drop=False)[column]
-        yield _trends(results.table("productivity_standardized"), values, groups)
+        yield trends_by(pooled_rows(results, "productivity_standardized"), values, groups)
 
     shown, note = changes["stock"], ""
     if len(changes) > MOST_PANELS:
         shown = changes.nlargest(EXAMPLES, "ratio_beyond_noise")["stock"]
         note = (
-            f" These are the {EXAMPLES} stocks with the clearest change, so they are not typical."
+            f" These stocks are among the {EXAMPLES} with the clearest change, so are not typical."
         )
     states = results.table("productivity_states", stocks=shown).query("model == 'level_a'")
     database = Database(stocks[stocks["stock"].isin(shown)], results.table("series", stocks=shown))
@@ -59,13 +57,44 @@ def draw(results: Results) -> Iterator[Plot]:
         yield _reference_points(managed, note)
 
 
+def _change(changes: pd.DataFrame) -> Plot:
+    figure, (tests, power) = panels(1, 2, height=2.5)
+    # Above a half, p is mostly exactly 1: the best fit is constant.
+    edges = np.linspace(0, 0.5, 11)
+    shares = pd.cut(changes["p_beyond_noise"], edges).value_counts(sort=False) / len(changes)
+    colours = [VERMILION, *[BLUE] * (len(shares) - 1)]
+    tests.bar(edges[:-1], 100 * shares, 0.95 * LEVEL, align="edge", color=colours)
+    tests.axhspan(100 * LEVEL, 100 * MOST_FALSE_ALARMS, color=INK, alpha=0.15, linewidth=0)
+    tests.set(title="Tests of change", xlabel="p", ylabel="Stocks, %")
+    crowded = len(changes) > 300
+    power.plot(
+        changes["n"],
+        100 * changes["power"],
+        "o",
+        mew=0,
+        alpha=0.3 if crowded else 0.7,
+        rasterized=crowded,
+    )
+    power.set(title="Their power", xlabel="Year classes", ylabel="Halvings found, %", ylim=(0, 103))
+    caption = (
+        "Left, each stock's test of change beyond autocorrelated noise, for p up to 0.5. The first "
+        "bar is the stocks in which change was detected, and the grey band is what false alarms "
+        "would give it on average. Right, how often each stock's test would at best find a halving "
+        "of productivity midway through its years."
+    )
+    return Plot("change", figure, caption)
+
+
 def _overview(changes: pd.DataFrame, skill: pd.DataFrame) -> Plot:
     rmse = skill.query("n > 0").pivot(index="stock", columns="method", values="rmse")
     rivals = RIVALS if len(rmse) else {}
     figure, (now, *others) = panels(1, 1 + len(rivals), height=2.5)
     now.hist(changes["p_below"], bins=10, range=(0, 1), edgecolor="white")
-    now.set(title="Productivity now", xlabel="Probability below its mean", ylabel="Stocks")
-    caption = "The probability that each stock's last year class was below its mean productivity."
+    now.set(title="Final productivity", xlabel="Probability below its mean", ylabel="Stocks")
+    caption = (
+        "The probability, under a Ricker curve with independent noise, that each stock's last year "
+        "class was below its mean productivity."
+    )
     for axes, rival in zip(others, rivals, strict=True):
         doublings = np.log2(rmse["level_a"] / rmse[rival]).clip(-1, 1).dropna()
         axes.hist(doublings, bins=21, range=(-1.05, 1.05), edgecolor="white", linewidth=0.4)
@@ -82,57 +111,6 @@ def _overview(changes: pd.DataFrame, skill: pd.DataFrame) -> Plot:
     return Plot("overview", figure, caption)
 
 
-def _trends(standardized: pd.DataFrame, values: pd.Series, groups: pd.DataFrame) -> Plot:
-    column = shorten(values.name)
-    grid = standardized.pivot(index="stock", columns="year", values="z")
-    values = values[grid.index].dropna().sort_values(kind="stable")
-    grid = grid.loc[values.index].dropna(axis=1, how="all")
-    grid = grid.reindex(columns=range(grid.columns.min(), grid.columns.max() + 1))
-    merged = -(-len(grid) // MOST_ROWS)
-    cells = grid.groupby(np.arange(len(grid)) // merged).mean()
-    figure, (stocks, means) = panels(2, 1, height=6, sharex=True, height_ratios=[1.9, 1])
-    extent = (grid.columns[0] - 0.5, grid.columns[-1] + 0.5, -0.5, len(grid) - 0.5)
-    image = stocks.imshow(
-        cells, DIVERGING, aspect="auto", interpolation="nearest", origin="lower", extent=extent
-    )
-    image.set_clim(-2.5, 2.5)
-    stocks.set(facecolor="#BBBBBB", title=f"Stocks, in order of {column}")
-    figure.colorbar(image, ax=stocks, label="Standardized productivity", extend="both", aspect=30)
-    labels = [f"{it:.4g}" if isinstance(it, float) else shorten(it, 18) for it in values]
-    if len(values) <= MOST_NAMED:
-        labels = [f"{shorten(it, 16)} ({at})" for it, at in zip(values.index, labels, strict=True)]
-    count = len(values) if len(values) <= MOST_NAMED else 12
-    rows = np.linspace(0, len(values) - 1, count).round().astype(int)
-    stocks.set_yticks(rows, [labels[row] for row in rows], fontsize=7)
-    caption = (
-        f"Smoothed productivity, standardized within each stock, by {column}. Grey has no data, "
-        "and a stock that is best fitted as constant is white throughout. "
-        f"Below, the mean of each group{_group_means(means, groups)}."
-    )
-    if merged > 1:
-        caption += f" Each row above is the mean of {merged} neighbouring stocks."
-    return Plot(f"trends_by_{values.name}", figure, caption)
-
-
-def _group_means(axes: Axes, groups: pd.DataFrame) -> str:
-    """Draws the largest groups, and says what it left out."""
-    sizes = groups.groupby("group")["k"].max()
-    kept = sizes.nlargest(len(PALETTE))
-    fewest = groups["group"].map(sizes).clip(upper=3)
-    rows = groups[groups["group"].isin(kept.index) & (groups["k"] >= fewest)]
-    lines: list[Line2D] = []
-    labels = []
-    for group, line in rows.sort_values(["lowest", "group"]).groupby("group", sort=False):
-        z = line.set_index("year")["z"].reindex(range(line["year"].min(), line["year"].max() + 1))
-        lines += axes.plot(z.index, z, linestyle=("-", "--", "-.")[len(lines) % 3])
-        labels.append(shorten(group, 20))
-    axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)
-    axes.set(xlabel="Year class", ylabel="Mean of the group")
-    axes.figure.legend(lines, labels, loc="outside lower center", ncols=min(len(lines), 4))
-    largest = f", for the {len(kept)} largest of {len(sizes)}" if len(kept) < len(sizes) else ""
-    return f", in years with data on all or at least three of its stocks{largest}"
-
-
 def _states(by_stock: dict[str, pd.DataFrame], note: str) -> Plot:
     figure, axes = stock_panels(list(by_stock), each=2)
     for rows, left, right in zip(by_stock.values(), axes[::2], axes[1::2], strict=True):
@@ -147,7 +125,8 @@ def _states(by_stock: dict[str, pd.DataFrame], note: str) -> Plot:
     caption = (
         "For each stock, smoothed productivity with its 95% interval (left), and recruits as "
         "observed and as fitted (right). Where the fit passes through every point, the model has "
-        "put all variation in productivity and none in noise."
+        "put all variation in productivity and none in noise. Autocorrelated noise alone can move "
+        "the line."
     )
     return Plot("states", figure, caption + note)
 
@@ -176,15 +155,18 @@ def _reference_points(by_stock: dict[str, pd.DataFrame], note: str) -> Plot:
     for rows, panel in zip(by_stock.values(), axes, strict=True):
         year, highest = rows["year"], rows["spawners"].max()
         panel.plot(year, rows["spawners"] / highest, color=INK, linewidth=0.7, label="Spawners")
-        panel.plot(year, rows["s_msy"] / highest, color=BLUE, label="S_msy")
-        panel.plot(year, rows["u_msy"], "--", color=VERMILION, linewidth=1, label="u_msy")
+        panel.plot(year, rows["s_msy"] / highest, color=BLUE, label="Spawners at MSY")
+        panel.plot(
+            year, rows["u_msy"], "--", color=VERMILION, linewidth=1, label="Harvest rate at MSY"
+        )
         panel.set_ylim(0, None)
     figure.legend(handles=list(axes[0].lines), loc="outside upper right", ncols=3)
     figure.supxlabel("Year class", fontsize="medium")
     figure.supylabel("Share", fontsize="medium")
     caption = (
-        "Reference points of each year's curve. Spawners and S_msy are shares of the stock's "
-        "highest spawners, and u_msy is a share of recruits. They break off in years when the "
-        "stock could not replace itself. Stocks with no SPR or no density dependence have none."
+        "Reference points of each year's curve, at maximum sustainable yield (MSY). Spawners are "
+        "shares of the stock's highest, and the harvest rate is a share of recruits over their "
+        "lives. They break off in years when the stock could not replace itself. Stocks with no "
+        "SPR or no density dependence have none."
     )
     return Plot("reference_points", figure, caption + note)

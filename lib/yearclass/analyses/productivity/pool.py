@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,11 @@ import pandas as pd
 from yearclass.analyses.outcomes import Outcome, Parts, Tables
 from yearclass.analyses.pools import Numbers, Pools
 from yearclass.analyses.productivity.settings import ProductivitySettings
-from yearclass.analyses.productivity.tables import POOLED
+from yearclass.analyses.productivity.tables import COUNTED, NO_VALUE, POOLED
 from yearclass.database import Database
 from yearclass.errors import Declined
 from yearclass.numerics.streams import stream
+from yearclass.pooling.bias import against_bias
 from yearclass.pooling.chance import beyond_chance
 from yearclass.pooling.random_effects import pool_random_effects, wald
 from yearclass.pooling.share import pool_share
@@ -32,6 +34,7 @@ def pool_stocks(
     changes = parts["productivity_changes"].merge(parts["false_alarms"], on="stock")
     trends = parts["productivity_trends"].query("status == 'ok'")
     counted = pools.counted(changes)["stock"]
+    outcome.add(COUNTED.name, counted.to_frame())
 
     def add(quantity: str, entries: pd.DataFrame, pool: Pool, fewest: int = 2) -> None:
         # Sorted, so that sums do not depend on how stocks were dealt into batches.
@@ -52,7 +55,7 @@ def pool_stocks(
     mean_trend = partial(_mean_trend, pools)
     add("trend", trends, _trend_of_stocks)
     add("trend_clustered", trends, mean_trend)
-    pools.vary("trend", trends, mean_trend)
+    pools.vary("trend", trends, lambda rows: (it := mean_trend(rows)) | {"p": it["p_null"]})
 
     if settings.forecast_years and "rmse" in (skill := parts["productivity_skill"]):
         rmse = skill.pivot(index="stock", columns="method", values="rmse")
@@ -83,8 +86,10 @@ def _trend_of_stocks(rows: pd.DataFrame) -> Numbers:
     return vars(pool_random_effects(rows["trend"], rows["trend_se"], knapp_hartung="floored"))
 
 
-def _mean_trend(pools: Pools, rows: pd.DataFrame) -> Numbers:
-    return {**pools.mean(rows, "trend", "trend_se"), "null": 0.0}
+def _mean_trend(pools: Pools, rows: pd.DataFrame) -> dict[str, Any]:
+    mean = pools.mean(rows, "trend", "trend_se")
+    bias = np.average(rows["trend_null"], weights=1 / (rows["trend_se"] ** 2 + mean["tau2"]))
+    return {**mean, **against_bias(mean["estimate"], mean["se"], mean["df"], bias)}
 
 
 def _mean_of_stocks(rows: pd.DataFrame) -> Numbers:
@@ -101,7 +106,7 @@ def _group(outcome: Outcome, standardized: pd.DataFrame, values: pd.Series) -> N
     if known.empty:
         outcome.exclude(None, "no_value", f"no stock has {values.name}, for standardized trends")
         return
-    rows = standardized.join(_labels(known), on="stock").fillna({"group": "(no value)"})
+    rows = standardized.join(_labels(known), on="stock").fillna({"group": NO_VALUE})
     means = rows.groupby(["group", "year"]).agg(
         lowest=("lowest", "first"), k=("z", "size"), z=("z", "mean"), z_se=("z", "sem")
     )

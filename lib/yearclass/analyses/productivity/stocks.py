@@ -1,6 +1,7 @@
 """The batch job: every model, test and forecast of each stock."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from yearclass.analyses.outcomes import Outcome, Row, Tables
 from yearclass.analyses.pools import with_made_years
 from yearclass.analyses.productivity.settings import ProductivitySettings
 from yearclass.analyses.productivity.tables import METHOD_NAMES
+from yearclass.analyses.productivity.trends import trend_bias, trend_of, with_biology
 from yearclass.database import Database, StockData
 from yearclass.errors import Declined
 from yearclass.models.curves.forms import Curve
@@ -92,7 +94,13 @@ def _analyse(
     }
     change_twins, trend_twins = _twins(all_years, settings, seed) if all_years else ({}, {})
     outcome.add("productivity_changes", {**names, **change, **change_twins})
-    outcome.add("productivity_trends", {**names, **_trend(spectrum, calendar), **trend_twins})
+    trend = _trend(spectrum, calendar)
+    if trend["status"] == "ok":
+        random = stream(seed, "productivity", stock.id, "trend")
+        trend["trend_null"] = trend_bias(spectrum, calendar, pairs, noise.phi, random)
+        with suppress(Declined):
+            trend |= with_biology(stock, pairs, settings.min_pairs)
+    outcome.add("productivity_trends", {**names, **trend, **trend_twins})
     depensation = _depensation(spectrum, calendar, level)
     outcome.add("productivity_depensation", {"stock": stock.id, **depensation})
     moved = level.log_alpha - level.log_alpha.mean()
@@ -167,11 +175,11 @@ def _states(stock: str, fits: list[ProductivityFit], has_spr: bool) -> pd.DataFr
     return pd.DataFrame({"stock": stock, "model": models, "year": years, **states})
 
 
-def _trend(spectrum: LevelSpectrum, calendar: Calendar) -> Row:
+def _trend(spectrum: LevelSpectrum, calendar: Calendar) -> dict[str, Any]:
     try:
-        slope = spectrum.slope((calendar.years - calendar.years[0]) / 10)
+        slope = trend_of(spectrum, calendar)
     except Declined as declined:
-        return _failed(declined)
+        return {**_failed(declined)}
     return {"trend": slope.estimate, "trend_se": slope.se, "status": "ok", "flags": ""}
 
 

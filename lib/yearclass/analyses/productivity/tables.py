@@ -12,12 +12,22 @@ from yearclass.tables.schema import (
     text,
 )
 
-MODELS = ("constant", "level_a", "level_b", "level_ab", "trend_a", "ar1_a", "ma1_a", "arma_a")
+MODELS = {
+    "constant": "Constant",
+    "level_a": "Walk in α",
+    "level_b": "Walk in β",
+    "level_ab": "Walks in α and β",
+    "trend_a": "Drifting walk in α",
+    "ar1_a": "AR(1) in α",
+    "ma1_a": "MA(1) in α",
+    "arma_a": "ARMA(1, 1) in α",
+}
 METHOD_NAMES = {
     "level_a": "Time-varying Ricker",
     "constant": "Constant Ricker",
     "recent_mean": "Recent geometric mean",
 }
+NO_VALUE = "(no value)"
 MODEL = text("model", f"One of {', '.join(f'`{model}`' for model in MODELS)}.")
 METHOD = text("method", "`level_a`, `constant`, or `recent_mean`: the recent geometric mean of R.")
 YEAR = integer("year", "Year class.")
@@ -123,7 +133,15 @@ TRENDS = Schema(
         N,
         number("trend", "Change in ln alpha per decade."),
         number("trend_se", "Its standard error, allowing for the random walk and for beta."),
+        number("trend_null", "The mean `trend` in simulated histories with constant productivity."),
         *all_years("trend", "trend_se"),
+        integer("biology_n", "Year classes with an SPR of their own, which the next four use."),
+        number("trend_fixed_spr", "The trend with one SPR: that of recruits per unit of spawners."),
+        number("trend_fixed_spr_se", "Its standard error."),
+        number(
+            "trend_yearly_spr", "The trend with each year's own SPR: that of the lifetime rate."
+        ),
+        number("trend_yearly_spr_se", "Its standard error."),
         STATUS,
         FLAGS,
     ),
@@ -158,7 +176,7 @@ GROUPS = Schema(
     (
         text("by", "The stock-table column."),
         text(
-            "group", "A value of that column, one of up to four bands of numbers, or `(no value)`."
+            "group", f"A value of that column, one of up to four bands of numbers, or `{NO_VALUE}`."
         ),
         YEAR,
         number("lowest", "For a band, its lowest value."),
@@ -199,6 +217,13 @@ SKILL = Schema(
     key=("stock", "method"),
 )
 
+COUNTED = Schema(
+    "productivity_counted",
+    "The stocks behind the pooled answers and the figures: one entry of each population.",
+    (STOCK,),
+    key=("stock",),
+)
+
 POOLED = Schema(
     "productivity_pooled",
     "Answers for the whole database.",
@@ -212,6 +237,7 @@ POOLED = Schema(
             "independent; with `_clustered` after the name, they allow for species and `cluster`.",
         ),
         integer("k", "Stocks pooled."),
+        integer("species", "For a `_clustered` quantity, the species among them."),
         number("estimate", "The estimate."),
         number("se", "Its standard error."),
         number("ci_low", "Its lower 95% limit."),
@@ -221,6 +247,9 @@ POOLED = Schema(
             "Two-sided p-value against zero. For `share_changed`, a one-sided Monte Carlo p-value "
             "against false alarms in 8% of stocks. `share_below` has none.",
         ),
+        number("null", "What false alarms give `share_changed`, or bias gives `trend_clustered`."),
+        number("p_null", "For `trend_clustered`, p against the nearest value from `null` to 0."),
+        number("detectable", "The size of trend that that test would find 80% of the time."),
         integer("replicates", "For `share_changed`, the simulated databases behind `p`."),
         number("power", "For `share_changed`, the mean of the stocks' `power`."),
     ),
@@ -238,6 +267,7 @@ TABLES = (
     GROUPS,
     FORECASTS,
     SKILL,
+    COUNTED,
     POOLED,
 )
 

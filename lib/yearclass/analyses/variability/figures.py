@@ -24,7 +24,7 @@ from yearclass.tables.results import Results
 
 Row = dict[Hashable, Any]
 
-MOST_SPECIES = 75
+MOST_SPECIES = 25
 # Beyond this many points, a vector file is slow to write and to open.
 MOST_VECTOR_POINTS = 1500
 
@@ -62,7 +62,7 @@ def _forest(pooled: pd.DataFrame) -> Plot:
     high = np.max([species["ci_high"].quantile(0.96), *overall["pi_high"], 0]) + 0.5
 
     curves = {model: name for model, name in CURVE_NAMES.items() if model in set(pooled["model"])}
-    figure, axes = panels(1, len(curves), height=1.5 + 0.12 * len(order), sharex=True, sharey=True)
+    figure, axes = panels(1, len(curves), height=1.5 + 0.16 * len(order), sharex=True, sharey=True)
     for axis, (model, title) in zip(axes, curves.items(), strict=True):
         axis.axvline(0, color=GREY, linewidth=0.7)
         for basis, rows in species[species["model"] == model].groupby("basis"):
@@ -77,13 +77,13 @@ def _forest(pooled: pd.DataFrame) -> Plot:
             axis.hlines(bottom, pool["pi_low"], pool["pi_high"], VERMILION, linewidth=0.8)
             corners = [pool["ci_low"], pool["estimate"], pool["ci_high"], pool["estimate"]]
             axis.fill(corners, bottom + np.array([0, 0.45, 0, -0.45]), color=VERMILION)
-        axis.set(title=title, xlabel="η₁")
+        axis.set(title=title, xlabel="η₁ by the thesis's method")
         axis.tick_params(axis="y", length=0)
         axis.spines["left"].set_visible(False)
     for axis in axes[1:]:
         axis.yaxis.set_visible(False)
     labels = [f"{shorten(name, 30)} ({counts[name]})" for name in order]
-    axes[0].set_yticks([*range(len(order)), bottom], [*labels, "Overall"], size=7, style="italic")
+    axes[0].set_yticks([*range(len(order)), bottom], [*labels, "Overall"], size=8, style="italic")
     axes[0].get_yticklabels()[-1].set(style="normal", weight="bold")
     axes[0].set_ylim(bottom + 1, -1)
     axes[0].set_xlim(low, high)
@@ -170,5 +170,5 @@ def _null(pool: Row, replicates: pd.Series) -> Plot:
         "The pooled η₁, and what it is when every stock is simulated with constant variance, with "
         "autocorrelated errors and recruits that become spawners. Below zero, survival is more "
         "variable when spawners are few. The histogram's centre is the estimator's bias. A change "
-        "is claimed only if the interval excludes both that centre and zero.",
+        "is claimed only if the interval excludes all from that centre to zero.",
     )

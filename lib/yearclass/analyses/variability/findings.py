@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.variability.tables import CLUSTERED, CURVE_NAMES, SERIAL
-from yearclass.phrases import counted, p_value, with_figures, with_interval
+from yearclass.phrases import counted, from_zero, of_stocks, p_value, with_figures, with_interval
+from yearclass.pooling.bias import POWER
 from yearclass.report.section import Display, Section, headed
 from yearclass.tables.findings import LEVEL, Finding
 from yearclass.tables.results import Results
@@ -18,9 +19,12 @@ METHOD = (
     "In each stock, spawners S were divided by their maximum, and ln R = a + c ln S − bS was "
     "fitted by restricted maximum likelihood (REML), with AR(1) errors of log variance η₀ + η₁S. "
     "η₁ was pooled over populations with random effects of species and stock, and Satterthwaite's "
-    "degrees of freedom. Its bias was found by running each fitted curve forward with constant "
-    "variance, with recruits becoming spawners. A change is claimed only if the 95% interval "
-    "excludes both zero and that bias."
+    "degrees of freedom."
+)
+NULL_METHOD = (
+    " Its bias was found by running each fitted curve forward with constant variance, with "
+    "recruits becoming spawners. A change is claimed only if the 95% interval excludes every value "
+    "from zero to that bias."
 )
 THESIS_METHOD = (
     " For comparison with Minto, Myers and Blanchard (2008, Nature 452: 344–347) and the thesis of "
@@ -62,27 +66,28 @@ def find(results: Results) -> Iterator[Finding]:
         )
         yield Finding("eta1", sentence, k=fitted)
         return
-    stocks = counted(int(pool["k"]), "stock")
-    stocks += f" of {pool['species']:,.0f} species" if pool["species"] else ""
     eta1 = with_interval(pool["estimate"], pool["ci_low"], pool["ci_high"])
     numbers = (
-        f"over {stocks}, the mean change in the log variance of ln(R/S), from no spawners to a "
-        f"stock's most, is η₁ = {eta1}"
+        f"over {of_stocks(int(pool['k']), int(pool['species']))}, the log variance of ln(R/S) "
+        f"changes by a mean of η₁ = {eta1} from no spawners to a stock's most"
     )
-    supported = None
-    if np.isnan(pool["null"]):
+    supported = None if np.isnan(pool["null"]) else bool(pool["p_null"] <= LEVEL)
+    against = (
+        f"where constant variance could give {from_zero(pool['null'])} ({p_value(pool['p_null'])})"
+    )
+    if supported is None:
         sentence = f"Survival variability was not tested, as no null was simulated: {numbers}."
-    else:
-        supported = bool(pool["p_null"] <= LEVEL)
+    elif supported:
         when = "few" if pool["estimate"] < 0 else "many"
-        verdict = (
-            f"Survival is more variable when spawners are {when}"
-            if supported
-            else "There is no clear change in survival variability with spawners"
-        )
         sentence = (
-            f"{verdict}: {numbers}, where constant variance would give "
-            f"{pool['null']:.2f} ({p_value(pool['p_null'])})."
+            f"Survival is more variable when spawners are {when}, on average and as assessed: "
+            f"{numbers}, {against}."
+        )
+    else:
+        sentence = (
+            f"There is no clear change in survival variability with spawners: {numbers}, "
+            f"{against}. It would take an η₁ of about {-pool['detectable']:.2f} to be detected "
+            f"{POWER:.0%} of the time."
         )
     quoted = {name: pool[name] for name in ("estimate", "ci_low", "ci_high", "null")}
     yield Finding(
@@ -94,7 +99,7 @@ def describe(results: Results) -> Section:
     fits, null = results.table("variability_fits"), results.table("variability_null")
     overall = results.table("variability_pooled").query("status == 'ok' and basis.isna()")
     thesis, pool = overall.query(f"not {IS_SERIAL}"), _headline(results)
-    method = METHOD + THESIS_METHOD * (len(thesis) > 0)
+    method = METHOD + NULL_METHOD * (len(null) > 0) + THESIS_METHOD * (len(thesis) > 0)
     if pool is None:
         return Section(method)
 
@@ -130,8 +135,9 @@ def _size(pool: Row) -> Iterator[str]:
                 [(pool["null"] - pool[it]) / 2 for it in ("estimate", "ci_high", "ci_low")]
             )
         yield (
-            f"With the bias of {pool['null']:.2f} taken off, the standard deviation of ln(R/S) "
-            f"near zero spawners is {with_figures(*ratios)} times that at a stock's most."
+            f"With the simulated bias of {pool['null']:.2f} taken off, the model puts the standard "
+            f"deviation of ln(R/S) near zero spawners at {with_figures(*ratios)} times that at a "
+            "stock's most."
         )
 
 
@@ -153,8 +159,8 @@ def _as_in_the_thesis(thesis: pd.DataFrame) -> Iterator[str]:
 
 def _caveats(fits: pd.DataFrame, pool: Row) -> Iterator[str]:
     yield (
-        "η₁ is a mean over stocks whose spawners have ranged widely, and it measures the variance "
-        "of estimated survival: poorer estimates at low abundance would also make it negative."
+        "η₁ measures the variance of survival as assessed. Poorer estimates at low abundance, or "
+        "smoothed ones at high abundance, would also make it negative."
     )
     if failed := int((fits["status"] == "failed").sum()):
         yield f"For {counted(failed, 'stock')} η₁ had no proper optimum, and was not pooled."

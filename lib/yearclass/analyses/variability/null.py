@@ -23,11 +23,11 @@ def replicates_of(
 
 def pool_null(
     outcome: Outcome, key: dict[str, str], fits: pd.DataFrame, null_fits: pd.DataFrame
-) -> float:
-    """Pool each replicate of the stocks in `fits` as the data were. Gives their mean, or NaN."""
+) -> Floats | None:
+    """Pool each replicate of the stocks in `fits` as the data were. Gives each one's tau2."""
     simulated = replicates_of(null_fits, key, fits["stock"])
     if simulated is None:
-        return np.nan
+        return None
     eta1, se = simulated
     proper = np.isfinite(se)
     pools = {
@@ -39,7 +39,7 @@ def pool_null(
         outcome.exclude(
             None, "too_few_replicates", "no null for {model}, {estimator}".format(**key)
         )
-        return np.nan
+        return None
     outcome.add(
         "variability_null_replicates",
         (
@@ -65,4 +65,11 @@ def pool_null(
         "rejection_rate": np.mean(np.abs(eta1[proper]) > critical_value() * se[proper]),
     }
     outcome.add("variability_null", {**key, **summary})
-    return float(null.mean())
+    return np.array([pools[it + 1].tau2 if it + 1 in pools else np.nan for it in range(len(eta1))])
+
+
+def null_mean(eta1: Floats, se: Floats, tau2: Floats) -> float:
+    """The mean of the replicates' pools, for any choice of stocks, without finding tau2 again."""
+    weights = np.nan_to_num(1 / (se**2 + tau2[:, None]))
+    sums, totals = np.nansum(weights * eta1, axis=1), weights.sum(axis=1)
+    return float(np.mean(sums[totals > 0] / totals[totals > 0])) if totals.any() else np.nan

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from yearclass.analyses.outcomes import Outcome, Parts, Row, Tables
-from yearclass.analyses.pools import Numbers, Pools
-from yearclass.analyses.variability.null import pool_null, replicates_of
+from yearclass.analyses.pools import Pools
+from yearclass.analyses.variability.null import null_mean, pool_null, replicates_of
 from yearclass.analyses.variability.settings import VariabilitySettings
 from yearclass.analyses.variability.tables import CLUSTERED, POOLED, SERIAL
 from yearclass.database import Database
 from yearclass.errors import Declined
 from yearclass.models.variability.series import ESTIMATORS, ScaledSeries
+from yearclass.pooling.bias import against_bias
 from yearclass.pooling.influence import leave_one_out
 from yearclass.pooling.random_effects import (
     Estimate,
@@ -40,7 +41,6 @@ def pool_stocks(
         outcome.exclude(None, "no_stocks", "no stock could be fitted, so nothing is pooled")
         return outcome.tables()
     pools = Pools(outcome, database.stocks, settings)
-    # In order of id, so that sums do not depend on how the stocks were dealt into batches.
     entries = parts["variability_fits"].query("status == 'ok'")
     fits = pools.counted(entries)
     null_fits = parts.get("null_fits", pd.DataFrame(columns=["model", "estimator"]))
@@ -76,34 +76,25 @@ def _pool_serial(
     null_fits: pd.DataFrame,
 ) -> None:
     """The finding's pool, and how it moves. `fits` are the `entries` that count."""
-
-    def varied(rows: pd.DataFrame) -> Numbers:
-        null = np.nan
-        if simulated := replicates_of(null_fits, SERIAL, rows["stock"]):
-            # One pool of all the replicates is far quicker than a pool of each, and as good a mean.
-            proper = np.isfinite(simulated[1])
-            null = pool_random_effects(*(it[proper] for it in simulated)).estimate
-        pooled = _against_null(pools.mean(rows, "eta1", "eta1_se"), null)
-        return pooled | {"p": pooled["p_null"]}
-
     plain = _overall("stocks_reml", pool_random_effects, *fits[["eta1", "eta1_se"]].to_numpy().T)
     outcome.add("variability_pooled", SERIAL | plain)
     if len(fits) < 2:
         return
     outcome.add("variability_stocks", _places_in_pool(fits))
-    null = pool_null(outcome, SERIAL, fits, null_fits)
-    pooled = _against_null(pools.mean(fits, "eta1", "eta1_se"), null)
+    tau2 = pool_null(outcome, SERIAL, fits, null_fits)
+
+    def tested(rows: pd.DataFrame) -> dict[str, Any]:
+        mean, simulated = (
+            pools.mean(rows, "eta1", "eta1_se"),
+            replicates_of(null_fits, SERIAL, rows["stock"]),
+        )
+        bias = null_mean(*simulated, tau2) if simulated and tau2 is not None else np.nan
+        return {**mean, **against_bias(mean["estimate"], mean["se"], mean["df"], bias)}
+
     row = {"method": CLUSTERED, "group": "overall", "status": "ok", "flags": ""}
-    row |= {name: value for name, value in pooled.items() if name in POOLED_COLUMNS}
+    row |= {name: value for name, value in tested(fits).items() if name in POOLED_COLUMNS}
     outcome.add("variability_pooled", SERIAL | row)
-    pools.vary("eta1", entries, varied)
-
-
-def _against_null(pooled: Numbers, null: float) -> dict[str, Any]:
-    """The bias is somewhere from the null's to none, since error in spawners can cancel it."""
-    nearest = np.clip(pooled["estimate"], np.minimum(null, 0), np.maximum(null, 0))
-    p = wald(pooled["estimate"] - nearest, pooled["se"], pooled["df"]).p
-    return {**pooled, "null": null, "p_null": p}
+    pools.vary("eta1", entries, lambda rows: (it := tested(rows)) | {"p": it["p_null"]})
 
 
 def _fit_each_species(

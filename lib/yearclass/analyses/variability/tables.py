@@ -93,6 +93,7 @@ POOLED = Schema(
         number("p", "Two-sided p-value against 0. It ignores the bias in `variability_null`."),
         number("null", "For `stocks_clustered`, the estimate that constant variance would give."),
         number("p_null", "Two-sided p-value against the nearest value from `null` to 0."),
+        number("detectable", "The size of eta1 that that test would find 80% of the time."),
         number(
             "tau2",
             "Variance of eta1 between stocks; between species where they enter; "

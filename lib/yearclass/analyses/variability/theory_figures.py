@@ -27,6 +27,9 @@ CURVES = {
 
 def theory() -> Plot:
     figure, axes = panels(2, 3, height=5.0)
+    # It is the same in every run, so no time is spent on laying it out.
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(0.075, 0.09, 0.99, 0.86, wspace=0.36, hspace=0.45)
     recruits, survival, variability, exact, by_beta, by_variance = axes
     spawners = np.linspace(0.2, 80, 400)
     for name, (beta, gamma, depensation, colour, line) in CURVES.items():
@@ -39,7 +42,7 @@ def theory() -> Plot:
     recruits.set(title="a  Recruitment", xlabel="Spawners", ylabel="Recruits", ylim=(0, 110))
     survival.set(title="b  Survival", xlabel="Spawners", ylabel="ln(R/S)", ylim=(-0.8, 1.3))
     variability.set(title="c  Variability", xlabel="Spawners", ylabel="SD of ln(R/S)")
-    figure.legend(*recruits.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*recruits.get_legend_handles_labels(), loc="upper center", ncols=3)
     _exact_against_delta(exact, spawners)
     _sensitivity(by_beta, by_variance)
     return Plot(

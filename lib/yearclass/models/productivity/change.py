@@ -38,14 +38,11 @@ class LevelSpectrum:
     def __init__(self, calendar: Calendar) -> None:
         self._seen = calendar.seen
         columns, elapsed = calendar.columns()[self._seen], np.arange(len(calendar.years))
+        self._columns = columns
         self._walk = np.minimum.outer(elapsed, elapsed).astype(float)
-        contrasts = np.linalg.qr(columns[:, :2], mode="complete")[0][:, 2:]
-        observed = self._walk[np.ix_(self._seen, self._seen)]
-        eigenvalues, rotation = np.linalg.eigh(contrasts.T @ observed @ contrasts)
-        self._basis = contrasts @ rotation
+        self._basis, self._precision, self._log_det = self._diagonal(columns[:, :2])
         self._y = columns[:, -1] @ self._basis
-        variances = 1 + np.outer(SHARES, eigenvalues - 1)
-        self._precision, self._log_det = 1 / variances, np.log(variances).sum(axis=1)
+        self._with_beta = self._diagonal(columns[:, :1])
 
     def change_p(self, replicates: int, random: np.random.Generator) -> float:
         """The p-value of the likelihood ratio against `constant`, from its exact null.
@@ -64,14 +61,25 @@ class LevelSpectrum:
     def slope(self, covariate: Floats) -> Averaged:
         """The coefficient of one more regressor, given for every year of the calendar."""
         values = covariate[self._seen]
-        x, df = values @ self._basis, len(self._y) - 1
-        if np.linalg.norm(x) <= COLLINEAR * np.linalg.norm(values - values.mean()):
+        if np.linalg.norm(values @ self._basis) <= COLLINEAR * np.linalg.norm(
+            values - values.mean()
+        ):
             raise Declined("collinear_with_spawners")
-        information = self._precision @ x**2
-        slopes = self._precision @ (x * self._y) / information
-        squares = (self._precision * (self._y - np.outer(slopes, x)) ** 2).sum(axis=1)
-        deviance = df * np.log(squares) + self._log_det + np.log(information)
-        return _average(slopes, squares / df / information, deviance, df)
+        return _one(self.slopes(covariate, self._columns[None, :, 1], self._columns[None, :, 2]))
+
+    def slopes(self, covariate: Floats, spawners: Floats, log_survival: Floats) -> Floats:
+        """The same for other histories of these year classes, a row each.
+
+        The result has a column a history, and the fields of `Averaged` as its rows.
+        """
+        basis, precision, log_det = self._with_beta
+        x, s, y = (basis.T @ it.T for it in (covariate[None, self._seen], spawners, log_survival))
+        ss, sx, sy = (precision @ (s * it) for it in (s, x, y))
+        # With spawners eliminated.
+        xx, xy = precision @ x**2 - sx**2 / ss, precision @ (x * y) - sx * sy / ss
+        squares, df = precision @ y**2 - sy**2 / ss - xy**2 / xx, len(self._y) - 1
+        deviance = df * np.log(squares) + log_det[:, None] + np.log(ss * xx)
+        return _average(xy / xx, squares / df / xx, deviance, df)
 
     def anomaly(self, scaled: bool = False) -> Averaged:
         """ln alpha in the last year, less its mean over all years.
@@ -90,7 +98,15 @@ class LevelSpectrum:
             unaided = np.where(SHARES, SHARES, 1) * (weights @ with_walk) * squares / df
             # The scale cancels from this ratio, so its spread has none of Student's inflation.
             means, variances = means / np.sqrt(unaided), variances / unaided * (df - 2) / df
-        return _average(means, variances, deviance, df)
+        return _one(_average(means[:, None], variances[:, None], deviance[:, None], df))
+
+    def _diagonal(self, design: Floats) -> tuple[Floats, Floats, Floats]:
+        """The contrasts free of `design`; and by share, their precisions and log determinant."""
+        contrasts = np.linalg.qr(design, mode="complete")[0][:, design.shape[1] :]
+        observed = self._walk[np.ix_(self._seen, self._seen)]
+        eigenvalues, rotation = np.linalg.eigh(contrasts.T @ observed @ contrasts)
+        variances = 1 + np.outer(SHARES, eigenvalues - 1)
+        return contrasts @ rotation, 1 / variances, np.log(variances).sum(axis=1)
 
     def _ratios(self, squares: Floats) -> Floats:
         """An increasing function of the likelihood ratio of each row, which is 0 at no change."""
@@ -99,11 +115,15 @@ class LevelSpectrum:
         return sums[0] / sums.min(axis=0) - 1
 
 
-def _average(means: Floats, variances: Floats, deviance: Floats, df: int) -> Averaged:
-    """Mix Student's t distributions over the grid."""
-    weights = PRIOR * np.exp((deviance[PRIOR > 0].min() - deviance).clip(max=0) / 2)
-    weights /= weights.sum()
-    variances, mean = np.maximum(variances, 1e-300), weights @ means
-    variance = weights @ (variances * df / (df - 2) + (means - mean) ** 2)
-    below = weights @ stdtr(df, -means / np.sqrt(variances))
-    return Averaged(float(mean), float(np.sqrt(variance)), float(np.clip(below, 0, 1)))
+def _average(means: Floats, variances: Floats, deviance: Floats, df: int) -> Floats:
+    """Mix Student's t distributions over the grid, which runs down the rows."""
+    weights = PRIOR[:, None] * np.exp((deviance[PRIOR > 0].min(axis=0) - deviance).clip(max=0) / 2)
+    weights /= weights.sum(axis=0)
+    variances, mean = np.maximum(variances, 1e-300), (weights * means).sum(axis=0)
+    variance = (weights * (variances * df / (df - 2) + (means - mean) ** 2)).sum(axis=0)
+    below = (weights * stdtr(df, -means / np.sqrt(variances))).sum(axis=0)
+    return np.array([mean, np.sqrt(variance), below.clip(0, 1)])
+
+
+def _one(averaged: Floats) -> Averaged:
+    return Averaged(*averaged[:, 0].tolist())

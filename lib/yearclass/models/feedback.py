@@ -1,4 +1,6 @@
-"""How a stock's recruits become its spawners, judged from the two series alone.
+"""Histories that a stock could have had with nothing changing, in which recruits become spawners.
+
+How they do is judged from the two series alone:
 
     S_t = c_t sum over ages a of w_a R_(t - a)
 
@@ -6,10 +8,14 @@ c is the history of fishing, which changes slowly. So of a list of life historie
 those that make ln c smoothest.
 """
 
+import math
+
 import numpy as np
 
 from yearclass.arrays import Floats, Integers
 
+# The fitted curve is held level beyond this multiple of the real spawners' range.
+REACH = 2.0
 AGES = np.arange(1, 26)
 _FIRST = np.arange(1, 11)[:, None]
 _YEARLY_SHARES = (0, 0.3, 0.5, 0.65, 0.8, 0.9)
@@ -48,3 +54,41 @@ class Feedback:
 
     def record(self, recruits: Floats, row: int, born: Floats) -> None:
         recruits[:, len(AGES) + self._rows[row]] = born
+
+
+def constant_histories(
+    years: Integers,
+    spawners: Floats,
+    recruits: Floats,
+    phi: float,
+    replicates: int,
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """S and ln R, a row a history, with S and R as fractions of their real maxima.
+
+    The curve ln R = a + c ln S - b S is fitted, and run forward with AR(1) noise of one variance.
+    """
+    relative, log_recruits = spawners / spawners.max(), np.log(recruits / recruits.max())
+    design = np.column_stack([np.ones(len(years)), np.log(relative), relative, log_recruits])
+    kept = np.append(0, phi ** np.diff(years))[:, None]
+    white = (design - kept * np.roll(design, 1, axis=0)) / np.sqrt(1 - kept**2)
+    curve = np.linalg.lstsq(white[:, :3], white[:, 3])[0]
+    sigma = np.linalg.norm(white[:, 3] - white[:, :3] @ curve) / math.sqrt(len(years) - 3)
+
+    shocks = rng.standard_normal((replicates, years[-1] - years[0] + 1))
+    feedback = Feedback(years, relative, log_recruits)
+    simulated = np.tile(feedback.recruits, (replicates, 1))
+    histories, noise = np.empty((2, replicates, len(years))), sigma * shocks[:, 0]
+    # Less far for a narrow range, which says little about the curve's bend.
+    reach, row = min(REACH, relative.min() ** -0.5), 0
+    for elapsed in range(years[-1] - years[0] + 1):
+        if elapsed:
+            noise = phi * noise + sigma * math.sqrt(1 - phi**2) * shocks[:, elapsed]
+        if years[row] - years[0] == elapsed:
+            now = feedback.spawners(simulated, row)
+            within = np.clip(now, relative.min() / reach, reach)
+            level = curve[0] + curve[1] * np.log(within) + curve[2] * within + noise
+            histories[:, :, row] = now, level
+            feedback.record(simulated, row, np.exp(level))
+            row += 1
+    return histories[0], histories[1]
