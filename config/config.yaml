@@ -24,13 +24,25 @@ analyses:
   covariation: # does it change together? One section a study, named as you like.
     northwest:
       stocks: {species: Gadus morhua, basin: NW}
-  interactions: # does another species affect survival?
+  interactions: # do other species, or the climate, affect survival?
     herring:
       stocks: {species: Gadus morhua}
       driver: herring # the stock-sheet column that names each stock's partner
       models: [u5, h8] # leave out for all 21, a job each
       draws: 1500 # per chain
       sensitivity: [prior] # leave out to add leave_out and measurement_error
+    climate:
+      stocks: {species: Melanogrammus aeglefinus}
+      driver: [sst, wind]
+      products: [[sst, wind]]
+      lag: {sst: 1, wind: 0} # a winter belongs to the year in which it ends
+      covariates:
+        - {name: sst, path: ../results/demo/sea_temperature.txt, months: Nov-Mar}
+        - {name: wind, path: ../results/demo/wind.txt}
+      models: h8
+      draws: 1500
+      sensitivity: []
+      regress_on: []
   reproductive_rate: {errors: ar1} # lifetime reproductive rates, and steepness priors
   recruitment_noise: {} # sigma_R and its autocorrelation, with priors
   custom: # a model of your own, in Python or R. A run executes this code.

@@ -18,6 +18,7 @@ biomass_ratio: 1.5 # of total to spawning biomass
 drift_sd: 0.18 # a year
 drift_range_km: 1200
 herring_effect: -0.08 # on log survival, per t/km2
+warmth_effect: -0.25 # on haddock's log survival, per degree in its first winter
 
 # log_alpha: log of the maximum lifetime reproductive rate. spr_f0: kg per recruit. sigma: SD of log
 # survival. made_years: early years that the first three stocks' assessments fill from their curve.

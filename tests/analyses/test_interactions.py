@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import arviz
 import numpy as np
 import pandas as pd
@@ -7,6 +9,7 @@ from scipy.stats import f_oneway, linregress
 from support.real_data import database_from
 from support.simulated_regions import simulate_regions
 from yearclass.analyses.interactions.draws import write_draws
+from yearclass.analyses.interactions.effects import weigh_drivers
 from yearclass.analyses.interactions.figures import draw
 from yearclass.analyses.interactions.findings import describe, find
 from yearclass.analyses.interactions.fit import fit_model
@@ -18,6 +21,7 @@ from yearclass.analyses.outcomes import Outcome
 from yearclass.errors import InputError
 from yearclass.tables.bundles import read_bundles, write_bundle
 from yearclass.tables.core import EXCLUSIONS, STOCKS
+from yearclass.tables.findings import SENSITIVITY
 from yearclass.tables.results import Results
 from yearclass.tables.storage import write_table
 
@@ -54,14 +58,14 @@ def settings(**keys):
 
 def gathered(data, **keys):
     outcome = Outcome("interactions", "s")
-    regions = gather(data, settings(**keys), outcome)
+    regions = gather(data, settings(**keys), outcome).regions
     left_out = outcome.tables().get("exclusions", pd.DataFrame(columns=["stock", "reason"]))
     return regions, dict(zip(left_out["stock"].fillna(""), left_out["reason"], strict=True))
 
 
 def run(folder, data, **keys):
     """What the rules do, without Snakemake."""
-    study, schemas = settings(**keys), (*TABLES, EXCLUSIONS)
+    study, schemas = settings(**keys), (*TABLES, EXCLUSIONS, SENSITIVITY)
     for model in study.models:
         write_bundle(folder / f"{model}.zip", fit_model(data, study, "s", model, 1).tables, schemas)
     fits = read_bundles(folder / f"{model}.zip" for model in study.models)
@@ -93,7 +97,7 @@ def test_lag_areas_and_spr_give_back_the_simulated_series(tmp_path, column):
     assert left_out == {}
     for stock, truth in TRUTH.items():
         for name, values in vars(truth).items():
-            assert getattr(regions[stock], name) == pytest.approx(values)
+            assert getattr(regions[stock], name).ravel() == pytest.approx(values)
 
 
 def test_each_unusable_stock_has_its_reason_and_means_need_no_units(tmp_path):
@@ -104,7 +108,7 @@ def test_each_unusable_stock_has_its_reason_and_means_need_no_units(tmp_path):
     assert gathered(data) == ({}, dict(zip(IDS, [*reasons, "partner_not_in_tonnes"], strict=True)))
     regions, left_out = gathered(data, scale="mean")
     assert sorted(left_out) == ["A", "B"]
-    assert regions["D"].driver == pytest.approx(TRUTH["D"].driver / TRUTH["D"].driver.mean())
+    assert regions["D"].driver[:, 0] == pytest.approx(TRUTH["D"].driver / TRUTH["D"].driver.mean())
     assert regions["C"].recruits.mean() == pytest.approx(1)
 
 
@@ -124,9 +128,9 @@ def test_a_shared_covariate_is_lagged_and_centred(tmp_path, data):
     keys = covariates(tmp_path, {"Year": years, "SST": np.sin(years)})
     region = gathered(data, **keys, lag=-1)[0]["A"]
     expected = np.sin(TRUTH["A"].years - 1)
-    assert region.driver == pytest.approx(expected - expected.mean())
+    assert region.driver[:, 0] == pytest.approx(expected - expected.mean())
     keys["covariates"]["centre"] = False
-    assert gathered(data, **keys, lag=-1)[0]["A"].driver == pytest.approx(expected)
+    assert gathered(data, **keys, lag=-1)[0]["A"].driver[:, 0] == pytest.approx(expected)
 
 
 def test_a_covariate_by_stock_may_be_missing_or_constant(tmp_path, data):
@@ -201,16 +205,20 @@ def test_partial_residuals_have_the_slope_of_the_linear_form(results):
 
 def test_the_report_and_figures_are_complete(results):
     section = describe(results)
-    assert "across 6 regions, log survival changes by -0." in next(find(results)).sentence
-    assert section.displays[1].frame["Region"].tolist() == ["Overall mean", *sorted(IDS)]
-    assert len(section.displays) == 4
-    assert len(list(draw(results))) == 5
+    (found,) = find(results)
+    assert (found.finding, found.k, found.supported) == ("herring", 6, True)
+    assert found.ci_low < -0.5 < found.ci_high < 0
+    assert "negatively associated with herring (2 years after spawning)" in found.sentence
+    for at in (0, 2):
+        assert section.displays[at].frame["Region"].tolist() == ["Overall mean", *sorted(IDS)]
+    assert len(section.displays) == 5
+    assert len(list(draw(results))) == 6
 
 
 def test_short_chains_are_flagged_in_the_table_and_the_report(tmp_path, data):
     results = run(tmp_path, data, models="h8", draws=20, sensitivity=[])
     assert "not_converged" in results.table("interaction_models")["flags"].item()
-    assert "NOT CONVERGED" in next(find(results)).sentence
+    assert "NOT CONVERGED" in describe(results).details[0]
     assert "h8 did not converge" in describe(results).caveats[0]
 
 
@@ -220,15 +228,15 @@ def test_a_covariate_in_tiny_units_flags_the_prior(tmp_path, data):
     results = run(tmp_path, data, **keys, models="u4", stocks=["A"])
     assert "prior_not_vague" in results.table("interaction_models")["flags"].item()
     assert results.table("interaction_predation").empty
-    assert len(list(draw(results))) == 3
+    assert len(list(draw(results))) == 4
 
 
 def test_few_regions_decline_only_the_hierarchical_models(tmp_path, data):
     results = run(tmp_path, data, models=["p4", "h4"], stocks=IDS[:3])
     assert results.table("interaction_models")["status"].tolist() == ["failed", "ok"]
     assert "h4: 3 can be used, and 5 are needed" in results.table("exclusions")["detail"].tolist()
-    assert "(model p4)" in next(find(results)).sentence
-    assert len(list(draw(results))) == 2
+    assert "(model p4)" in describe(results).details[0]
+    assert len(list(draw(results))) == 3
 
 
 def test_a_misspelt_driver_leaves_an_explained_empty_study(tmp_path, data):
@@ -254,3 +262,102 @@ def test_the_file_of_a_declined_model_says_why(tmp_path, data):
     fit = fit_model(data, settings(stocks=["A"]), "s", "h8", 1)
     write_draws(tmp_path / "h8.nc", fit.groups, fit.stocks, fit.notes)
     assert arviz.from_netcdf(tmp_path / "h8.nc").attrs["flags"] == "too_few_regions"
+
+
+YEARS = np.arange(1960, 2010)
+SEA = {"year": YEARS, "sst": 8 + np.sin(YEARS), "wind": np.cos(2.3 * YEARS)}
+MIXED = {"driver": ["sst", "herring"], "lag": {"herring": LAG, "sst": -1}}
+
+
+def weighed(data, **keys):
+    outcome = Outcome("interactions", "s")
+    study = gather(data, settings(**keys), outcome, "s")
+    weigh_drivers(outcome, study, data.stocks)
+    return study, outcome.tables()
+
+
+def test_each_driver_has_its_lag_and_a_product_is_of_centred_factors(tmp_path, data):
+    keys = covariates(tmp_path, SEA) | MIXED | {"products": [["sst", "herring"]]}
+    sst, herring, product = gathered(data, **keys)[0]["B"].driver.T
+    expected = np.sin(TRUTH["B"].years - 1)
+    assert sst == pytest.approx(expected - expected.mean())
+    assert herring == pytest.approx(TRUTH["B"].driver)
+    assert product == pytest.approx(sst * (herring - herring.mean()))
+
+
+def test_several_drivers_each_have_a_finding_estimates_and_percentages(tmp_path, data):
+    keys = covariates(tmp_path, SEA) | MIXED | {"products": [["sst", "herring"]]}
+    results = run(tmp_path, data, **keys, models=["u5", "h6"], regress_on="latitude")
+    found = {it.finding: it for it in find(results)}
+    assert {name: it.supported for name, it in found.items()} == {
+        "sst": False,
+        "herring": True,
+        "sst:herring": False,
+    }
+    assert "not shown to be associated with sst (1 year before spawning)" in found["sst"].sentence
+    assert "allowing for sst" in found["herring"].sentence
+    sds = {stock: region.driver.std(ddof=1) for stock, region in TRUTH.items()}
+    sds["overall"] = np.median(list(sds.values()))
+    posterior = results.table("interaction_estimates").rename(columns={"mean": "estimate"})
+    posterior = posterior.query("model == 'h6' and parameter in ('gamma', 'mu_gamma')")
+    for table in (posterior, results.table("interaction_effects")):
+        rows = table.query("driver == 'herring'").fillna({"stock": "overall"}).set_index("stock")
+        assert rows.loc["overall", "estimate"] == pytest.approx(-0.5, abs=0.15)
+        expected = 100 * np.expm1(rows["estimate"] * pd.Series(sds)[rows.index])
+        assert rows["percent"].tolist() == pytest.approx(expected.tolist())
+    for schema in TABLES:
+        assert not results.table(schema.name).duplicated(list(schema.key)).any(), schema.name
+    assert results.table("exclusions")["reason"].tolist() == ["product_of_partner"]
+    assert "sst is read from sst in sea.csv." in describe(results).details[0]
+    assert len({plot.name for plot in draw(results)}) == 8
+
+
+def test_collinear_drivers_are_said_to_be_hard_to_tell_apart(tmp_path, data):
+    keys = covariates(tmp_path, SEA | {"air": SEA["sst"] + 0.3 * SEA["wind"]})
+    for other, warned in (("air", True), ("wind", False)):
+        results = run(tmp_path, data, **keys | {"driver": ["sst", other]}, models="p1")
+        assert ["hard to tell apart" in it.sentence for it in find(results)] == [warned] * 2
+
+
+def test_a_population_counts_once_unless_its_stocks_are_listed(data):
+    stocks = data.stocks.assign(population=data.stocks["stock"].replace({"B": "A"}))
+    stocks["entry_rank"] = np.where(stocks["stock"] == "A", 2, 1)
+    study, tables = weighed(replace(data, stocks=stocks))
+    assert set(IDS) - set(study.regions) == {"A"}
+    assert set(tables["exclusions"]["reason"]) == {"repeated_population"}
+    effects = tables["interaction_effects"]
+    assert (effects["k"].max(), set(effects["stock"].dropna())) == (5, set(IDS))
+    (varied,) = tables["sensitivity"].itertuples()
+    listed = weighed(replace(data, stocks=stocks), stocks=IDS)[1]["interaction_effects"].iloc[-1]
+    assert (varied.finding, varied.choice, varied.k, listed["k"]) == (
+        "herring",
+        "all_entries",
+        6,
+        6,
+    )
+    assert (varied.estimate, varied.p) == (listed["estimate"], listed["p"])
+
+
+def test_model_made_years_are_left_out_and_put_back_for_the_sensitivity(data):
+    made = (data.series["stock"] == "C") & (data.series["year"] < 1980)
+    series = data.series.assign(set_aside=pd.Series("model_recruits", data.series.index)[made])
+    stocks = data.stocks.assign(pairs_used=data.stocks["pairs"] - (data.stocks["stock"] == "C"))
+    study, tables = weighed(replace(data, stocks=stocks, series=series))
+    assert study.regions["C"].years[0] >= 1980
+    whole = weighed(data)[1]["interaction_effects"]["estimate"].iloc[-1]
+    assert tables["sensitivity"].set_index("choice")["estimate"].to_dict() == {"all_years": whole}
+    assert tables["interaction_effects"]["estimate"].iloc[-1] != whole
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"products": [["herring", "sst"]]}, "`products` names 'sst'"),
+        ({"driver": ["a", "b"], "lag": {"a": 1}}, "`lag` leaves out 'b'"),
+        ({"lag": {"hering": 1}}, "`lag` names 'hering'"),
+        ({"driver": ["a", "b"], "products": [["a", "b"], ["b", "a"]]}, "repeats a product"),
+    ],
+)
+def test_names_that_do_not_match_are_refused(keys, message):
+    with pytest.raises(ValueError, match=message):
+        settings(**keys)

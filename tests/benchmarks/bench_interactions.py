@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.harness import Measurement, cpu_seconds
 from support.interaction_oracle import run_jags, write_regions
 from support.real_data import SHARED, north_atlantic_database
-from support.simulated_regions import simulate_regions
+from support.simulated_regions import simulate_regions, with_three_drivers
 from yearclass.analyses.interactions.regions import gather
 from yearclass.analyses.interactions.settings import InteractionStudy
 from yearclass.analyses.outcomes import Outcome
@@ -55,8 +55,10 @@ def measure():
         at_most=13,
         detail=f"{large:.2f} s against {small:.2f} s",
     )
+    rng = np.random.default_rng(2)
+    three = against_jags("three simulated drivers,", [with_three_drivers(rng, it) for it in few])
     if not (SHARED / "data").is_dir():
-        return [against_jags("simulated", few), growth]
+        return [against_jags("simulated", few), three, growth]
     study = InteractionStudy(driver="herring")
     herring = gather(north_atlantic_database(), study, Outcome("interactions"))
-    return [against_jags("herring", list(herring.values())), growth]
+    return [against_jags("herring", list(herring.regions.values())), three, growth]

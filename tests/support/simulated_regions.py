@@ -50,3 +50,12 @@ def simulate_regions(
         )
         for _ in range(count)
     ]
+
+
+def with_three_drivers(rng: Generator, region: Region) -> Region:
+    """With a covariate that is like the first driver, and their product: about 0.3 and -0.2."""
+    first = region.driver - region.driver.mean()
+    second = first + rng.normal(0, 0.7, len(first))
+    added = np.column_stack([second, first * second])
+    recruits = region.recruits * np.exp(added @ rng.normal([0.3, -0.2], 0.1))
+    return Region(region.years, region.spawners, recruits, np.column_stack([region.driver, added]))

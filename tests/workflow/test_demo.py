@@ -175,3 +175,9 @@ def test_the_examples_of_the_api_page_agree_with_the_run(demo, monkeypatch):
     pooled = seen["pooled"].set_index(["model", "estimator", "method"])
     row = pooled.loc["ricker", "reml", "stocks_reml_knapp_hartung"]
     assert seen["pool"].ci_low == pytest.approx(row["ci_low"])
+
+
+def test_only_the_climate_driver_that_acts_is_supported(demo):
+    found = demo.table("findings").query("analysis == 'interactions'").set_index("finding")
+    assert found.loc[["sst", "wind", "sst:wind"], "supported"].tolist() == [True, False, False]
+    assert found.loc["sst", "ci_low"] < -0.25 < found.loc["sst", "ci_high"]

@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 
 from yearclass.arrays import Floats
+from yearclass.config.months import NAMED_MONTHS
 from yearclass.errors import InputError
 from yearclass.files.numbers import is_missing, is_number
 from yearclass.files.text_table import TextTable
@@ -17,14 +18,6 @@ from yearclass.files.text_table import TextTable
 ORDERS = {"day_first": (2, 1, 0), "month_first": (2, 0, 1), "year_first": (0, 1, 2)}
 FIRST_SHORT_YEAR = 1950  # two-digit years run from here to 2049
 
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
-_MONTHS = {
-    name[:length]: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
-    for length in (3, 4, len(name))
-}
 _TIME = re.compile(
     r"(?:t|,?\s+|(?<=\d{4}):)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
     r"\s*(?:[a-z]{1,4})?\s*(?:[-+]\d\d(?::?\d\d)?)?$"
@@ -103,7 +96,7 @@ def _readings(cell: str, stated: str | None) -> dict[str, int]:
         for order, places in ORDERS.items()
         if (day := _day(*(parts[place] for place in places))) is not None
     }
-    if readings and (len(parts[0]) == 4 or any(part in _MONTHS for part in parts)):
+    if readings and (len(parts[0]) == 4 or any(part in NAMED_MONTHS for part in parts)):
         # 27-May-05 is how spreadsheets show a day first, so that reading comes first.
         return {"any": readings.get(stated or "", next(iter(readings.values())))}
     return readings
@@ -116,6 +109,6 @@ def _day(year: str, month: str, day: str) -> int | None:
         full = (
             int(year) if len(year) == 4 else FIRST_SHORT_YEAR + (int(year) - FIRST_SHORT_YEAR) % 100
         )
-        return date(full, _MONTHS.get(month) or int(month), int(day)).toordinal() - _EPOCH
+        return date(full, NAMED_MONTHS.get(month) or int(month), int(day)).toordinal() - _EPOCH
     except (ValueError, OverflowError):
         return None

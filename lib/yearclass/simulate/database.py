@@ -14,6 +14,7 @@ from yearclass.arrays import Floats, Integers
 from yearclass.home import resource
 from yearclass.numerics.sphere import great_circle_km
 from yearclass.numerics.streams import stream
+from yearclass.simulate.climate import winter_warmth
 from yearclass.simulate.closed_loop.ocean import Ocean, simulate_stocks
 from yearclass.simulate.closed_loop.scenario import YEARS, Scenario
 from yearclass.simulate.closed_loop.stocks import draw_stocks
@@ -67,6 +68,7 @@ def _entries(recipe: dict[str, Any], seed: int, copy: int) -> Iterator[Simulated
     spawners = spawners.reindex(YEARS).bfill()[stocks["herring"][cod]].to_numpy().T
     density = recipe["biomass_ratio"] * spawners / stocks["area_km2"].to_numpy()[herring, None]
     shift[cod] = _drift(recipe, random) + recipe["herring_effect"] * density
+    shift[stocks["code"].to_numpy() == "HAD"] = recipe["warmth_effect"] * winter_warmth(seed)
     series = run(shift).series.set_index("stock")
     for row in stocks.to_dict("records"):
         stock = _filed(row, series.loc[row["stock"]], recipe["biomass_ratio"], random)

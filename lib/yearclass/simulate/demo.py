@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from yearclass.files.simulated import MARKER
-from yearclass.simulate import convexity, forecast, hatching, survival
+from yearclass.simulate import climate, convexity, forecast, hatching, survival
 from yearclass.simulate.database import write_database
 
 SEED = 2011
@@ -22,5 +22,5 @@ def write_demo(folder: Path, copies: int = 1) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / MARKER).write_text(NOTICE)
     write_database(folder, SEED, copies)
-    for analysis in (convexity, survival, forecast, hatching):
+    for analysis in (convexity, survival, forecast, hatching, climate):
         analysis.write_demo(folder, SEED)

@@ -16,6 +16,8 @@ from yearclass.pooling.interactions.structure import MODELS, PRIORS, Region
 
 REGIONS = read_regions(JAGS / "data.csv")  # each has gaps
 EXPECTED = json.loads((JAGS / "expected.json").read_text())
+THREE = read_regions(JAGS / "data_3.csv")
+EXPECTED_3 = json.loads((JAGS / "expected_3.json").read_text())
 
 
 def sample(model, regions=REGIONS, **options):
@@ -27,10 +29,13 @@ def test_the_config_offers_the_models_of_table_5_2():
     assert len(MODELS) == 21
 
 
-@pytest.mark.parametrize("case", EXPECTED)
-def test_posterior_matches_jags(case):
+@pytest.mark.parametrize(
+    ("drivers", "case"), [*((1, it) for it in EXPECTED), *((3, it) for it in EXPECTED_3)]
+)
+def test_posterior_matches_jags(drivers, case):
     model, prior, cv = case.split()
-    posterior, jags = sample(model, prior=prior, error_cv=float(cv)), EXPECTED[case]
+    regions, jags = (REGIONS, EXPECTED[case]) if drivers == 1 else (THREE, EXPECTED_3[case])
+    posterior = sample(model, regions, prior=prior, error_cv=float(cv))
     terms = posterior.model.terms
     for node, mean, sd in zip(jags["node"], jags["mean"], jags["sd"], strict=True):
         name, *place = re.findall(r"\w+", node)
@@ -45,12 +50,13 @@ def test_posterior_matches_jags(case):
         assert draws.std() == pytest.approx(sd, rel=0.1), node
 
 
+@pytest.mark.parametrize("regions", [REGIONS, THREE[:5]], ids=["one driver", "three"])
 @pytest.mark.parametrize("model", MODELS)
-def test_deviance_and_left_out_densities_equal_those_of_the_dense_normal(model):
-    posterior = sample(model, draws=3, chains=1)
-    pointwise = list(pointwise_log_likelihood(REGIONS, posterior))
+def test_deviance_and_left_out_densities_equal_those_of_the_dense_normal(model, regions):
+    posterior = sample(model, regions, draws=3, chains=1)
+    pointwise = list(pointwise_log_likelihood(regions, posterior))
     deviance = 0
-    for index, region in enumerate(REGIONS):
+    for index, region in enumerate(regions):
         values, rows = at_draw(posterior, 2, index), np.arange(len(region.years))
         whole = dense_log_likelihood(region, values)
         deviance -= 2 * whole
@@ -119,6 +125,7 @@ ONE = REGIONS[0]
         ("u4", [replace(ONE, driver=0 * ONE.driver)], "constant_driver"),
         ("u4", [replace(ONE, spawners=0 * ONE.spawners + 2)], "constant_spawners"),
         ("u4", [replace(ONE, driver=1 - 3 * ONE.spawners)], "collinear_driver"),
+        ("u4", [replace(ONE, driver=np.outer(ONE.driver, [1, -2]))], "collinear_driver"),
         ("u4", [replace(ONE, recruits=2 * ONE.spawners)], "no_residual_variation"),
     ],
 )

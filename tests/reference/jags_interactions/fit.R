@@ -1,6 +1,6 @@
 # The interaction models in JAGS. Prints posterior summaries, and the CPU time after compiling.
 #   Rscript fit.R DATA.csv MODEL PRIOR CV DRAWS_PER_CHAIN [DRAWS.csv]
-# DATA.csv has region (1, 2, ...), year, spawners, recruits and driver, sorted by region and year.
+# DATA.csv has region (1, 2, ...), year, spawners, recruits and driver*, sorted by region and year.
 suppressMessages({library(rjags); library(jsonlite)})
 load.module("glm", quiet = TRUE)
 arguments <- commandArgs(TRUE)
@@ -11,13 +11,14 @@ prior <- arguments[3]
 cv <- as.numeric(arguments[4])
 draws <- as.integer(arguments[5])
 
-columns <- list(1, 1:2, c(1, 3), 1:3)[[min(number, 4)]]
+design <- cbind(1, d$spawners, as.matrix(d[startsWith(names(d), "driver")]))
+columns <- list(1, 1:2, c(1, 3:ncol(design)), 1:ncol(design))[[min(number, 4)]]
 ar <- number >= 6 || arguments[2] == "p5"
 n <- nrow(d)
 own <- function(regional) if (regional) d$region else rep(1, n)
 data <- list(
   n = n, K = length(columns), y = log(d$recruits / d$spawners),
-  X = cbind(1, d$spawners, d$driver)[, columns, drop = FALSE],
+  X = design[, columns, drop = FALSE],
   g = own(family != "p"), s = own(family != "p" && number %in% c(5, 7, 8)), f = own(number == 8),
   follows = c(0, diff(d$region) == 0), gap = c(1, pmax(1, diff(d$year))), before = c(1, 1:(n - 1))
 )

@@ -1,7 +1,7 @@
 """Figures of the `interactions` analysis, after Minto (2011), figures 5.2 to 5.5 and C.1 to C.3."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
@@ -13,7 +13,8 @@ from matplotlib.lines import Line2D
 from yearclass.figures.style import BLUE, FAINT, GREY, INK, VERMILION, Plot, panels, shorten
 from yearclass.tables.results import Results
 
-MOST_REGIONS, MOST_COLUMNS, MOST_GROUPS = 20, 6, 12
+MOST_REGIONS, MOST_COLUMNS, MOST_GROUPS, MOST_ACROSS = 20, 6, 12, 3
+PERCENT_TICKS = ((-90, 900), (-75, 300), (-50, 100), (-33, 50), (-20, 25), (-10, 10), (-2, 2))
 LOOKS: dict[str, dict] = {
     "unpooled": {"color": VERMILION, "linestyle": "--"},
     "hierarchical": {"color": INK, "linestyle": "-"},
@@ -25,10 +26,15 @@ LOOKS: dict[str, dict] = {
 class _Study:
     results: Results
     name: str
+    of: str  # the one driver that is drawn
+    suffix: str  # tells its figures from those of the study's other drivers
 
     def table(self, name: str) -> pd.DataFrame:
         rows = self.results.table(f"interaction_{name}")
-        return rows[rows["study"] == self.name]
+        rows = rows[rows["study"] == self.name]
+        if name == "models":
+            return rows
+        return rows[rows["driver_name" if name == "series" else "driver"] == self.of]
 
     @property
     def shown(self) -> list[str]:
@@ -43,6 +49,8 @@ class _Study:
     @property
     def driver(self) -> str:
         first = self.table("regions").iloc[0]
+        if first["driver_series"] == "product":
+            return shorten(self.of)
         year = f", year class {first['lag']:+.0f}" if first["lag"] else ""
         return f"{shorten(first['driver'])} ({first['driver_unit']}{year})"
 
@@ -50,18 +58,73 @@ class _Study:
         count = len(self.table("regions"))
         if by_region and count > MOST_REGIONS:
             caption += f" The {MOST_REGIONS} longest of {count:,} series are shown."
-        return Plot(f"{self.name}_{name}", figure, f"{self.name}: {caption}")
+        label = f"{self.name}, {self.of}" if self.suffix else self.name
+        return Plot(f"{self.name}_{name}{self.suffix}", figure, f"{label}: {caption}")
 
 
 def draw(results: Results) -> Iterator[Plot]:
-    for name in results.table("interaction_regions")["study"].unique():
-        study = _Study(results, name)
-        if study.featured:
-            yield _densities(study)
-        yield _partial_regressions(study)
-        yield _series(study)
-        yield from _sensitivity(study)
-        yield from _regressions(study)
+    regions = results.table("interaction_regions").drop_duplicates(["study", "driver"])
+    for name, rows in regions.groupby("study"):
+        suffixes = [f"_{place}" if len(rows) > 1 else "" for place in rows["position"]]
+        drivers = [
+            _Study(results, str(name), *it) for it in zip(rows["driver"], suffixes, strict=True)
+        ]
+        if len(drivers[0].table("effects")):
+            yield _effects(drivers)
+        for study, series in zip(drivers, rows["driver_series"], strict=True):
+            # With several drivers, the first figure stands for the posteriors and the series.
+            if study.featured and not study.suffix:
+                yield _densities(study)
+            if series != "product":
+                yield _partial_regressions(study)
+            if not study.suffix:
+                yield _series(study)
+            yield from _sensitivity(study)
+            if series != "product":
+                yield from _regressions(study)
+
+
+def _effects(drivers: list[_Study]) -> Plot:
+    study, across = drivers[0], min(MOST_ACROSS, len(drivers))
+    stocks, down = study.shown, ceil(len(drivers) / across)
+    height = down * (1.3 + 0.2 * len(stocks))
+    figure, axes = panels(down, across, height=height, sharex=True, sharey=True)
+    for spare in axes[len(drivers) :]:
+        spare.remove()
+    places = np.append(np.arange(len(stocks)), len(stocks) + 0.5)
+    columns, ends = ["percent", "percent_low", "percent_high"], []
+    model = study.featured.get("autocorrelated", study.featured.get("hierarchical"))
+    for panel, driver in zip(axes, drivers, strict=False):
+        estimates = driver.table("estimates")
+        posterior = estimates[estimates["parameter"].isin(["gamma", "mu_gamma"])]
+        layers = [("each stock alone, and their tested mean", INK, driver.table("effects"))]
+        if model:
+            layers.append((f"posterior ({model})", BLUE, posterior[posterior["model"] == model]))
+        for index, (label, colour, rows) in enumerate(layers):
+            rows = rows.set_index(rows["stock"].fillna("")).reindex([*stocks, ""])
+            middle, low, high = np.log1p(rows[columns].clip(-99.9, 1e5).to_numpy().T / 100)
+            y = places + 0.3 * (index - (len(layers) - 1) / 2)
+            panel.hlines(y, low, high, colour, linewidth=1)
+            panel.plot(middle, y, "o", color=colour, markersize=3, label=label)
+            ends += [*np.abs(low), *np.abs(high)]
+        panel.axvline(0, color=GREY, linewidth=0.8)
+        panel.axhline(len(stocks) - 0.25, color=FAINT)
+        panel.set_title(shorten(driver.of, 24))
+    # One vague region must not squeeze all the others into a line.
+    reach = 1.2 * np.nanquantile(ends, 0.95)
+    step = next((it for it in PERCENT_TICKS if np.log1p(it[1] / 100) < reach), PERCENT_TICKS[-1])
+    ticks = np.array([step[0], 0, step[1]])
+    axes[0].set_xticks(np.log1p(ticks / 100), [f"{it:+g}%" if it else "0" for it in ticks])
+    axes[0].set_yticks(places, [*map(shorten, stocks), "Overall mean"])
+    axes[0].set(xlim=(-reach, reach), ylim=(places[-1] + 0.8, -0.8))
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    figure.supxlabel("Change in survival for one standard deviation", fontsize="medium")
+    caption = (
+        "each driver's effect on survival, with 95% intervals, on a log scale. Only the black "
+        "overall interval allows for trends and for years that stocks share. The widest may run "
+        "off the axis."
+    )
+    return replace(study, suffix="").plot("effects", figure, caption, by_region=True)
 
 
 def _region_panels(study: _Study, **shared: bool) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
@@ -125,10 +188,11 @@ def _partial_regressions(study: _Study) -> Plot:
         for kind, model in featured.items():
             panel.plot(ends, ends * slopes[model, rows["stock"].iloc[0]], **LOOKS[kind])
     _model_legend(figure, study)
-    figure.supxlabel(f"{study.driver}, adjusted for spawners", fontsize="medium")
-    figure.supylabel("ln(R/S), adjusted for spawners", fontsize="medium")
+    others = "spawners and the other drivers" if study.suffix else "spawners"
+    figure.supxlabel(f"{study.driver}, adjusted for {others}", fontsize="medium")
+    figure.supylabel("ln(R/S), adjusted likewise", fontsize="medium")
     caption = (
-        "survival against the driver, with the effect of spawners removed from both. Year classes "
+        f"survival against the driver, with the effect of {others} removed from both. Year classes "
         "are joined from the first (white) to the last (black). Each slope is a posterior mean γ."
     )
     return study.plot("partial_regressions", figure, caption, by_region=True)
@@ -223,7 +287,7 @@ def _regressions(study: _Study) -> Iterator[Plot]:
     figure.supylabel(f"γ ({model}), per unit of driver", fontsize="medium")
     caption = (
         "regional interaction coefficients, with 95% intervals, against columns of the stock "
-        f"table. Lines and p-values are by {method.replace('_', ' ')}."
+        f"table. Lines are by {method.replace('_', ' ')}, and are not a test."
     )
     yield study.plot("regressions", figure, caption)
 
@@ -244,4 +308,4 @@ def _regression(panel: Axes, values: pd.Series, gamma: pd.DataFrame, fit: pd.Dat
     panel.vlines(x, gamma["ci_low"], gamma["ci_high"], FAINT)
     panel.plot(x, gamma["mean"], "o", color=INK)
     panel.axhline(0, color=GREY, linewidth=0.8)
-    panel.set(xlabel=shorten(values.name), title=f"p = {fit['p'].iloc[0]:.2g}")
+    panel.set_xlabel(shorten(values.name))

@@ -33,8 +33,8 @@ def fit_model(
     database: Database, settings: InteractionStudy, name: str, model: str, seed: int
 ) -> ModelFit:
     # The study's review records the stocks that were left out, once for all its models.
-    study = Study(name, settings, seed, gather(database, settings, Outcome("interactions")))
-    outcome, form = Outcome("interactions", name), MODELS[model]
+    study = gather(database, settings, Outcome("interactions"), name, seed)
+    outcome, form = Outcome("interactions", name), MODELS[model].with_drivers(len(study.gammas))
     labels = labels_of(study, model, settings.prior)
     groups: dict[str, dict[str, Floats]] = {"posterior": {}}
     row: dict[str, Any] = {}
@@ -48,7 +48,7 @@ def fit_model(
     row = row or {"status": "failed", "flags": outcome.tables()["exclusions"]["reason"].iloc[0]}
     row |= {"terms": " + ".join(form.terms), "errors": _errors(form), "regions": len(study.regions)}
     outcome.add("interaction_models", labels | row)
-    notes = labels | {"status": row["status"], "flags": row["flags"]}
+    notes = labels | {"status": row["status"], "flags": row["flags"]} | study.gammas
     return ModelFit(outcome.tables(), groups, list(study.regions), notes)
 
 
@@ -72,12 +72,13 @@ def _record(
 ) -> dict[str, Any]:
     """Add the model's estimates, densities and predictions, and return its own row."""
     stocks, regions = list(study.regions), list(study.regions.values())
-    estimates = summarise(posterior.parameters, stocks)
+    estimates = summarise(posterior.parameters, study)
     outcome.add("interaction_estimates", estimates.assign(**labels))
-    for name in ("gamma", "mu_gamma"):
-        if name in posterior.parameters:
-            shapes = densities(posterior.parameters[name], stocks)
-            outcome.add("interaction_densities", shapes.assign(**labels))
+    for gamma, driver in study.gammas.items():
+        for name in (gamma, f"mu_{gamma}"):
+            if name in posterior.parameters:
+                shapes = densities(posterior.parameters[name], stocks)
+                outcome.add("interaction_densities", shapes.assign(**labels, driver=driver))
     criteria = score_interactions(regions, posterior)
     loo = criteria.loo
     pointwise = {

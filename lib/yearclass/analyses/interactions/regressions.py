@@ -29,8 +29,9 @@ def regress_coefficients(
                 raise Declined("too_few_regions", detail)
             for stock in cells.index.difference(known.index):
                 outcome.exclude(stock, "no_value", part)
-            keys = ["study", "model", "prior", "parameter"]
-            for labels, rows in regional[regional["stock"].isin(known.index)].groupby(keys):
+            keys = ["study", "model", "prior", "parameter", "driver"]
+            having = regional[regional["stock"].isin(known.index)]
+            for labels, rows in having.groupby(keys, dropna=False):
                 named = dict(zip(keys, labels, strict=True)) | {"column": column}
                 fits = _regress(rows, known.loc[rows["stock"]])
                 outcome.add("interaction_regressions", [named | dict(row) for row in fits])

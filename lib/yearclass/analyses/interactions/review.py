@@ -1,9 +1,10 @@
-"""What a study does once its models are fitted: rank them, and check and explain the answer."""
+"""A study's last step: test its drivers, and rank and check its models."""
 
 import numpy as np
 import pandas as pd
 
-from yearclass.analyses.interactions.regions import Study, gather
+from yearclass.analyses.interactions.effects import weigh_drivers
+from yearclass.analyses.interactions.regions import gather
 from yearclass.analyses.interactions.regressions import regress_coefficients
 from yearclass.analyses.interactions.sensitivity import check_sensitivity
 from yearclass.analyses.interactions.settings import InteractionStudy
@@ -18,13 +19,16 @@ def review_study(
 ) -> Tables:
     """All the study's tables, given the joined tables of its models."""
     outcome = Outcome("interactions", name)
-    study = Study(name, settings, seed, gather(database, settings, outcome))
+    study = gather(database, settings, outcome, name, seed)
+    weigh_drivers(outcome, study, database.stocks)
     for table, rows in fits.items():
         if len(rows) and table != "interaction_models":
             outcome.add(table, rows)
     for stock, region in study.regions.items():
-        outcome.add("interaction_series", _series(region).assign(study=name, stock=stock))
-        if not settings.covariates:
+        for index, driver in enumerate(settings.effects):
+            rows = _series(region, index).assign(study=name, stock=stock, driver_name=driver)
+            outcome.add("interaction_series", rows)
+        if len(settings.effects) == 1 and not study.covariates:
             with outcome.attempt(stock, "predation forms"):
                 forms = _predation(region)
                 outcome.add("interaction_predation", forms.assign(study=name, stock=stock))
@@ -39,15 +43,16 @@ def review_study(
     return outcome.tables()
 
 
-def _series(region: Region) -> pd.DataFrame:
-    survival, driver = region.partial_residuals()
-    observed = {"spawners": region.spawners, "recruits": region.recruits, "driver": region.driver}
+def _series(region: Region, index: int) -> pd.DataFrame:
+    survival, driver = region.partial_residuals(index)
+    observed = {"spawners": region.spawners, "recruits": region.recruits}
+    observed["driver"] = region.drivers[:, index]
     residuals = {"survival_residual": survival, "driver_residual": driver}
     return pd.DataFrame({"year": region.years} | observed | residuals)
 
 
 def _predation(region: Region) -> pd.DataFrame:
-    fits = fit_predation(region.spawners, region.recruits, region.driver)
+    fits = fit_predation(region.spawners, region.recruits, region.drivers[:, 0])
     rows = pd.DataFrame([vars(fit) | {"flags": ";".join(fit.flags)} for fit in fits])
     support = np.exp((rows["aicc"].min() - rows["aicc"]) / 2)
     return rows.assign(weight=support / support.sum(), status="ok")

@@ -37,7 +37,7 @@ def _vary_prior(outcome: Outcome, study: Study, selected: pd.DataFrame) -> None:
     for prior in PRIORS:
         rows = selected
         if prior != study.settings.prior:
-            rows = summarise(sample_model(study, model, prior).parameters, list(study.regions))
+            rows = summarise(sample_model(study, model, prior).parameters, study)
         outcome.add(TABLE, rows.assign(**labels_of(study, model, prior), check="prior"))
 
 
@@ -46,8 +46,9 @@ def _leave_out(outcome: Outcome, study: Study, selected: pd.DataFrame) -> None:
     if len(study.regions) <= FEWEST_REGIONS:
         raise Declined("too_few_regions", f"leaving one out needs {FEWEST_REGIONS + 1}")
     # A region pulls on the overall mean in proportion to its distance from it.
-    gamma = selected[selected["parameter"] == "gamma"].set_index("stock")["mean"]
-    stocks = (gamma - gamma.mean()).abs().nlargest(MOST_LEFT_OUT).index
+    rows = selected[selected["parameter"] == "gamma"]
+    gamma = rows.pivot(index="stock", columns="driver", values="mean")
+    stocks = ((gamma - gamma.mean()) / gamma.std()).abs().max(axis=1).nlargest(MOST_LEFT_OUT).index
     if len(stocks) < len(gamma):
         detail = f"only the {len(stocks)} regions furthest from the mean were left out in turn"
         outcome.exclude(None, "too_many_regions", f"sensitivity (leave_out): {detail}")
@@ -56,11 +57,15 @@ def _leave_out(outcome: Outcome, study: Study, selected: pd.DataFrame) -> None:
         rest = [region for other, region in study.regions.items() if other != stock]
         rng = stream(study.seed, "interactions", *labels.values(), "leave_out", stock)
         found = sample_interactions(rest, model, rng, prior=prior, draws=draws).parameters
-        rows = summarise({name: values for name, values in found.items() if values.ndim == 2}, [])
+        rows = summarise({name: it for name, it in found.items() if it.ndim == 2}, study)
         outcome.add(TABLE, rows.assign(**labels, check="leave_out", left_out=stock))
 
 
 def _add_error(outcome: Outcome, study: Study) -> None:
+    effects = study.settings.effects.values()
+    exact = [at for at, factors in enumerate(effects) if set(factors) <= set(study.covariates)]
+    if any(len(factors) > 1 and at not in exact for at, factors in enumerate(effects)):
+        raise Declined("product_of_partner", "a partner's error is not carried into its product")
     for model in ERROR_MODELS:
         labels = labels_of(study, model, study.settings.prior)
         with outcome.attempt(part=f"sensitivity (measurement_error), {model}"):
@@ -72,7 +77,7 @@ def _add_error(outcome: Outcome, study: Study) -> None:
                     prior=study.settings.prior,
                     draws=study.draws,
                     error_cv=cv,
-                    exact_drivers=[0] if study.settings.covariates else [],
+                    exact_drivers=exact,
                 )
-                rows = summarise(posterior.parameters, list(study.regions))
+                rows = summarise(posterior.parameters, study)
                 outcome.add(TABLE, rows.assign(**labels, check="measurement_error", cv=cv))

@@ -19,6 +19,17 @@ PRIOR = text("prior", "The prior on the covariance among regions; `flat` where t
 FIT = (STUDY, MODEL, PRIOR)
 REGION = text("stock", "Stock id. Missing for a parameter that all regions share.")
 YEAR = integer("year", "The year class.")
+DRIVER = text("driver", "The driver. A product is `sst:pinks`.")
+OF_DRIVER = text("driver", "The driver of a `gamma`, or the two of `cor_gamma_gamma`.")
+PERCENT = (
+    number(
+        "percent",
+        "Change in survival (%) for one SD more of the driver: the stock's own SD or, overall, "
+        "the median stock's. For a product, one SD more of each, beyond their separate effects.",
+    ),
+    number("percent_low", "`ci_low` on that scale."),
+    number("percent_high", "`ci_high` on that scale."),
+)
 SUMMARY = (
     text(
         "parameter",
@@ -37,23 +48,50 @@ SUMMARY = (
     number("ess_tail", "Effective draws for its 5% and 95% quantiles."),
     number("r_hat", "Rank-normalised split R-hat."),
     FLAGS,
+    OF_DRIVER,
+    *PERCENT,
 )
 
 REGIONS = Schema(
     "interaction_regions",
-    "One row per stock that a study used.",
+    "One row per driver and stock that a study counted.",
     (
         STUDY,
         STOCK,
-        text("driver", "The study's `driver`."),
+        DRIVER,
         text("partner", "The partner's stock id. Missing for a covariate."),
-        text("driver_series", "The partner's `biomass` or `spawners`, or `covariate`."),
+        text("driver_series", "The partner's `biomass` or `spawners`; `covariate`; or `product`."),
         integer("lag", "The driver's year minus the year class."),
         text("spawner_unit", "The unit of spawners and recruits in this study."),
         text("driver_unit", "The unit of the driver in this study."),
         integer("n", "Year classes used."),
+        integer("position", "The driver's place in the study: 2 is `gamma2` in the file of draws."),
+        number("driver_sd", "The driver's SD over those. For a product, its factors' multiplied."),
+        text("driver_source", "A covariate's file, season and cells, and its codes for missing."),
     ),
-    key=("study", "stock"),
+    key=("study", "stock", "position"),
+)
+
+EFFECTS = Schema(
+    "interaction_effects",
+    "Each driver's slope in each stock alone, with AR(1) errors, and their mean, which is tested.",
+    (
+        STUDY,
+        DRIVER,
+        text("stock", "Stock id. Missing for the mean, which counts a population once."),
+        integer("k", "Stocks in the mean."),
+        number("estimate", "Change in ln(R/S) per unit of the driver."),
+        number("detrended", "The same, with a straight line in time fitted as well."),
+        number("ci_low", "Lower 95% limit, for whichever of the two is lower."),
+        number("ci_high", "Upper 95% limit, for whichever is higher."),
+        number("p", "Of the mean, against surrogate drivers. Two-sided."),
+        integer("surrogates", "Surrogate drivers tried."),
+        number("tau", "SD of the true slopes among stocks."),
+        number("driver_sd", "The driver's SD in the stock or, for the mean, the median stock."),
+        *PERCENT,
+        number("collinearity", "Multiple correlation with the other drivers, or its median."),
+    ),
+    key=("study", "driver", "stock"),
 )
 
 SERIES = Schema(
@@ -66,10 +104,11 @@ SERIES = Schema(
         number("spawners", "Spawners."),
         number("recruits", "Recruits."),
         number("driver", "The driver, in the year class plus the lag."),
-        number("survival_residual", "ln(R/S) less its regression on spawners."),
-        number("driver_residual", "The driver less its regression on spawners."),
+        number("survival_residual", "ln(R/S) less its regression on spawners and other drivers."),
+        number("driver_residual", "The driver less its regression on the same."),
+        text("driver_name", "Which driver this is. A year class has a row for each."),
     ),
-    key=("study", "stock", "year"),
+    key=("study", "stock", "driver_name", "year"),
 )
 
 MODELS = Schema(
@@ -110,7 +149,7 @@ ESTIMATES = Schema(
     "interaction_estimates",
     "Every parameter of ln(R/S) = log_alpha + beta S + gamma P. Note the signs.",
     (*FIT, *SUMMARY),
-    key=("study", "model", "prior", "parameter", "stock"),
+    key=("study", "model", "prior", "parameter", "driver", "stock"),
     estimate=("mean", "sd"),
 )
 
@@ -122,8 +161,9 @@ DENSITIES = Schema(
         REGION,
         number("gamma", "Change in ln(R/S) per unit of driver."),
         number("density", "Posterior density."),
+        DRIVER,
     ),
-    key=("study", "model", "prior", "stock", "gamma"),
+    key=("study", "model", "prior", "driver", "stock", "gamma"),
 )
 
 LOO = Schema(
@@ -149,7 +189,7 @@ SENSITIVITY = Schema(
         number("cv", "The coefficient of variation assumed for measurement error."),
         *SUMMARY,
     ),
-    key=("study", "check", "model", "prior", "left_out", "cv", "parameter", "stock"),
+    key=("study", "check", "model", "prior", "left_out", "cv", "parameter", "driver", "stock"),
 )
 
 REGRESSIONS = Schema(
@@ -167,8 +207,9 @@ REGRESSIONS = Schema(
         number("ci_low", "Lower 95% limit."),
         number("ci_high", "Upper 95% limit."),
         number("p", "F test that the column makes no difference. The same for each term."),
+        OF_DRIVER,
     ),
-    key=("study", "model", "prior", "parameter", "column", "method", "term"),
+    key=("study", "model", "prior", "parameter", "driver", "column", "method", "term"),
 )
 
 PREDATION = Schema(
@@ -196,4 +237,15 @@ PREDATION = Schema(
     key=("study", "stock", "form"),
 )
 
-TABLES = (REGIONS, SERIES, MODELS, ESTIMATES, DENSITIES, LOO, SENSITIVITY, REGRESSIONS, PREDATION)
+TABLES = (
+    REGIONS,
+    EFFECTS,
+    SERIES,
+    MODELS,
+    ESTIMATES,
+    DENSITIES,
+    LOO,
+    SENSITIVITY,
+    REGRESSIONS,
+    PREDATION,
+)
