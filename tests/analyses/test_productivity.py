@@ -96,7 +96,7 @@ def test_tables_figures_and_report(database, tables, tmp_path):
         **dict.fromkeys(("share_below", "share_changed"), 5),
     }
     assert "(no value)" in set(results.table("productivity_groups")["group"])
-    assert len(list(draw(results))) == 6
+    assert len(list(draw(results))) == 7
     assert "below their own long-term productivity" in list(find(results))[1].sentence
 
 

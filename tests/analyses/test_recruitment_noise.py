@@ -63,10 +63,12 @@ def test_a_quiet_stock_is_not_taken_for_a_persistent_one():
 @pytest.mark.parametrize("truth", ["ricker", "beverton_holt"])
 @pytest.mark.parametrize(("sigma", "rho"), [(0.7, 0.45), (0.4, 0.0), (1.0, 0.7)])
 def test_pooled_sigma_and_rho_are_within_005_of_the_truth(truth, sigma, rho):
-    ocean = simulate(Scenario(truth, sigma=sigma, rho=rho, sigma_cv=0.1, regions=40), 1)
-    findings, _ = examine("recruitment_noise", ocean.database(), 1)
-    assert findings["sigma"].estimate == pytest.approx(sigma, abs=0.05)
-    assert findings["rho"].estimate == pytest.approx(rho, abs=0.05)
+    # Regions share their noise, so one database's own sigma is up to 0.04 from the scenario's.
+    scenario = Scenario(truth, sigma=sigma, rho=rho, sigma_cv=0.1, regions=40)
+    databases = (simulate(scenario, seed).database() for seed in (1, 2, 3))
+    found = [examine("recruitment_noise", it, 1)[0] for it in databases]
+    means = [np.mean([it[name].estimate for it in found]) for name in ("sigma", "rho")]
+    assert means == pytest.approx([sigma, rho], abs=0.05)
 
 
 def test_each_taxon_gets_its_own_prior_and_wider_ones_lie_above_it():

@@ -31,7 +31,7 @@ def made(name, step=0.0, years=YEARS, **fields):
 @pytest.fixture(scope="module")
 def database():
     shifted = [made(f"fell{it}", -1.2, sea="north") for it in range(6)]
-    others = [made("steady", sea="south"), made("raw", 1.2, spr_f0=None, sea="south")]
+    others = [made("level", sea="south"), made("raw", 1.2, spr_f0=None, sea="south")]
     return build([*shifted, *others, made("short", years=YEARS[:10])])
 
 
@@ -50,16 +50,16 @@ def test_a_shift_gets_its_date_levels_and_reference_points(run):
     for it in fell.itertuples():
         surplus = spawners * np.expm1(it.level - it.beta * spawners)
         assert it.s_msy == pytest.approx(spawners[surplus.argmax()], abs=0.1)
-    assert len(regimes.loc["productivity", "found", "steady"]) == 1
+    assert len(regimes.loc["productivity", "found", "level"]) == 1
     raw = regimes.loc["productivity", "found", "raw"]
     assert raw["s_msy"].isna().all() and set(raw["flags"]) == {"no_spr"}
 
 
 def test_named_years_give_regimes_whether_or_not_they_differ(run, database):
-    regimes = run[1].table("regimes").query("dates == 'named' and stock == 'steady'")
+    regimes = run[1].table("regimes").query("dates == 'named' and stock == 'level'")
     assert regimes["first_year"].tolist() == [1965, 1994] * 2
     p = run[1].table("regime_stocks").set_index("stock")["p_named"]
-    assert p["fell0"] == 0.01 and p["steady"] > 0.05
+    assert p["fell0"] == 0.01 and p["level"] > 0.05
     tables = fit_stocks(database, RegimesSettings(shift_years={"raw": 1967}, **QUICK), 1)
     assert tables["exclusions"][["stock", "reason"]].to_numpy().tolist() == [
         ["raw", "named_year_unused"],

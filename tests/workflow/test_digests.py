@@ -35,7 +35,7 @@ def test_the_code_behind_a_file_is_what_it_imports_and_no_more():
     [
         ("ingest_source", "", "lib/yearclass/sources/myers.py", True),
         ("standardize_stocks", "", "resources/units.yaml", True),
-        ("write_report", "", "resources/report/stocks.js", True),
+        ("write_report", "", "resources/report/stock_table.js", True),
         ("fit_batch", "stocks", "lib/yearclass/analyses/curves/tables.py", True),
         ("fit_batch", "stocks", "lib/yearclass/analyses/curves/figures.py", False),
         ("fit_batch", "stocks", "lib/yearclass/analyses/curves/findings.py", False),

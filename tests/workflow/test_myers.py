@@ -8,7 +8,13 @@ from support.project import Project
 @pytest.fixture(scope="module")
 def project(shared, tmp_path_factory):
     config = {
-        "sources": {"myers": {"format": "myers", "path": str(shared / "data/myers")}},
+        "sources": {
+            "myers": {
+                "format": "myers",
+                "path": str(shared / "data/myers"),
+                "keep": ["model_recruits"],
+            }
+        },
         "batches": 2,
         "analyses": {"variability": {}},
     }

@@ -18,7 +18,11 @@ def write_report(folder: Path) -> None:
     """Write `report.html`, from `provenance.json` and the tables and figures of that run."""
     provenance = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))
     config = provenance["config"]
-    listed = {name: settings for name, settings in config["analyses"].items() if settings}
+    listed = {
+        name: settings
+        for name, settings in config["analyses"].items()
+        if settings or not declared(name).has_studies
+    }
     schemas = [core.EXCLUSIONS, FINDINGS, SENSITIVITY, *(core.TABLES if config["sources"] else ())]
     schemas += [schema for name in listed for schema in declared(name).tables]
     results = Results(folder, [schema.name for schema in schemas])

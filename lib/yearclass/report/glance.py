@@ -31,7 +31,9 @@ def glances(chapter: Chapter) -> Iterator[dict[str, Any]]:
         yield own | {
             "question": question.text.format(study=finding["study"], finding=finding["finding"]),
             # A bare number says too little without its sentence.
-            "brief": asked and (verdict or own["interval"] or (own["number"] and question.measure)),
+            "brief": bool(
+                asked and (verdict or own["interval"] or (own["number"] and question.measure))
+            ),
             "verdict": verdict,
             "supported": bool(verdict) and bool(finding["supported"]),
             "fragile": bool(lost(finding, others)),

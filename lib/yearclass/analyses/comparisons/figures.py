@@ -13,7 +13,7 @@ from yearclass.numerics.intervals import critical_value
 from yearclass.phrases import p_value
 from yearclass.tables.results import Results
 
-MOST_GROUPS = 30
+MOST_GROUPS = 12
 
 
 def draw(results: Results) -> Iterator[Plot]:
@@ -36,13 +36,16 @@ def _clustered(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _label(test: pd.Series) -> str:
-    return fill(shorten(test["label"][0].upper() + test["label"][1:], 60), 32)
+    label = test["label"]
+    # A symbol keeps its case.
+    label = label[0].upper() + label[1:] if label[0].isascii() else label
+    return fill(shorten(label, 60), 32)
 
 
-def _grid(count: int, height: float, **shared: bool) -> tuple[Figure, list[Axes]]:
-    across = 2 if count == 4 else min(count, 3)
+def _grid(count: int, height: float, across: int = 3) -> tuple[Figure, list[Axes]]:
+    across = 2 if count == 4 else min(count, across)
     down = -(-count // across)
-    figure, axes = panels(down, across, height=down * height, **shared)
+    figure, axes = panels(down, across, height=down * height)
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
@@ -68,17 +71,19 @@ def _view(estimates: pd.Series, *also: float) -> tuple[float, float]:
 
 
 def _groups(column: str, tests: pd.DataFrame, stocks: pd.DataFrame, means: pd.DataFrame) -> Plot:
-    sizes = means.groupby("group")["k"].max()
-    shown = sizes.nlargest(MOST_GROUPS).index.sort_values()
-    figure, axes = _grid(len(tests), height=1.2 + 0.22 * len(shown), sharey=True)
+    largest = {
+        response: pd.Index(rows.nlargest(MOST_GROUPS, "k")["group"]).sort_values()
+        for response, rows in means.groupby("response")
+    }
+    figure, axes = _grid(len(tests), 1.2 + 0.17 * max(map(len, largest.values())), across=2)
     for panel, (_, test) in zip(axes, tests.iterrows(), strict=True):
+        shown = largest[test["response"]]
         own, mean = (
             frame[(frame["response"] == test["response"]) & frame["group"].isin(shown)]
             for frame in (stocks, means)
         )
-        panel.set(xlabel=_label(test), title=_title(test))
-        if mean.empty:
-            continue
+        panel.set(xlabel=_label(test), title=_title(test), ylim=(len(shown) - 0.4, -0.6))
+        panel.set_yticks(range(len(shown)), [shorten(group, 22) for group in shown], fontsize=8)
         jitter = 0.4 * ((np.arange(len(own)) * 0.618) % 1 - 0.5)
         rows = shown.get_indexer(own["group"]) + jitter
         _dots(panel, own["estimate"], rows, own["se"], test["tau2"])
@@ -86,13 +91,8 @@ def _groups(column: str, tests: pd.DataFrame, stocks: pd.DataFrame, means: pd.Da
         panel.errorbar(mean["estimate"], shown.get_indexer(mean["group"]), xerr=half, fmt="o", ms=4)
         panel.axvline(0, color=GREY, linewidth=0.6, zorder=0)
         panel.set_xlim(_view(own["estimate"], mean["ci_low"].min(), mean["ci_high"].max()))
-    axes[0].set_yticks(range(len(shown)), [shorten(group, 22) for group in shown])
-    axes[0].set(ylim=(len(shown) - 0.4, -0.6), ylabel=shorten(column, 10 + len(shown)))
-    which = (
-        f" The {len(shown)} largest of {len(sizes)} groups are shown."
-        if len(sizes) > len(shown)
-        else ""
-    )
+    cut = means.groupby("response").size().max() > MOST_GROUPS
+    which = f" Each panel shows its {MOST_GROUPS} largest groups at most." * bool(cut)
     return Plot(
         column,
         figure,

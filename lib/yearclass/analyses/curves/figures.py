@@ -57,7 +57,10 @@ def _spread(axes: Axes, samples: list[pd.Series]) -> None:
 
 def _reference_points(paired: pd.DataFrame) -> Plot:
     figure, (steepness, harvest, spawners) = panels(1, 3, height=2.6)
-    for axes, name, title in ((steepness, "steepness", "Steepness"), (harvest, "u_msy", "u_msy")):
+    for axes, name, title in (
+        (steepness, "steepness", "Steepness"),
+        (harvest, "u_msy", "Harvest rate at MSY"),
+    ):
         axes.axline((0.5, 0.5), slope=1, color=FAINT, zorder=0)
         axes.plot(paired[name, "ricker"], paired[name, "beverton_holt"], "o", alpha=0.5, mew=0)
         axes.set(title=title, xlabel="Ricker", ylabel="Beverton-Holt", ylim=(0, 1.02))
@@ -67,7 +70,7 @@ def _reference_points(paired: pd.DataFrame) -> Plot:
     spawners.hist(doublings.clip(-3, 3), bins=25, range=(-3.125, 3.125))
     spawners.set_xticks([-3, -1, 0, 1, 3], ["≤ 1/8", "1/2", "1", "2", "≥ 8"])
     spawners.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    spawners.set(title="S_msy", xlabel="Beverton-Holt ÷ Ricker", ylabel="Stocks")
+    spawners.set(title="Spawners at MSY", xlabel="Beverton-Holt ÷ Ricker", ylabel="Stocks")
     return Plot(
         "reference_points",
         figure,

@@ -48,6 +48,7 @@ class Shown(Presentation):
         "non_normal_residuals": "the residuals are not normal",
         "nothing_to_forecast": "no year class could be forecast",
         "rho_at_limit": "a correlation is at its limit",
+        "trend_from_biology": "its trend is mostly one in weight, maturity or mortality",
         "spawners_follow_year": "a drift cannot be told from density dependence",
     }
 

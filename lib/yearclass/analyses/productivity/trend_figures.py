@@ -43,10 +43,10 @@ def trends_by(standardized: pd.DataFrame, values: pd.Series, groups: pd.DataFram
     figure.colorbar(image, ax=top, label="Standard deviations", extend="both", aspect=8 * tall)
     groups = groups[(groups["group"] != NO_VALUE) & groups["year"].between(first, last)]
     caption = (
-        f"Smoothed productivity, standardized within each stock. {meaning} Grey has too few data, and a "
-        "stock that is best fitted as constant counts as zero. Below, the mean of each group"
-        f"{_group_means(below, groups)}. Autocorrelated noise also moves these lines, so they "
-        "describe and do not test."
+        f"Smoothed productivity, standardized within each stock. {meaning} Grey has too few "
+        "data, and a stock that is best fitted as constant counts as zero. Below, the mean of "
+        f"each group{_group_means(below, groups)}. Autocorrelated noise also moves these "
+        "lines, so they describe and do not test."
     )
     if lacking := len(every) - len(values):
         caption += f" Left out: {counted(lacking, 'stock')} with no {column}."

@@ -2,7 +2,7 @@
 
 from yearclass.analyses.declaration import Analysis, Step
 from yearclass.analyses.regimes.settings import RegimesSettings
-from yearclass.analyses.regimes.tables import RESPONSES, TABLES
+from yearclass.analyses.regimes.tables import TABLES
 
 ANALYSIS = Analysis(
     title="Recruitment regimes",
@@ -12,5 +12,4 @@ ANALYSIS = Analysis(
     tables=TABLES,
     fit=Step(mem_mb=700, minutes=10),
     pool=Step(mem_mb=700, minutes=10),
-    responses=RESPONSES,
 )

@@ -3,7 +3,6 @@
 from yearclass.tables.schema import (
     FLAGS,
     STOCK,
-    Response,
     Schema,
     all_years,
     boolean,
@@ -97,9 +96,3 @@ POOLED = Schema(
 )
 
 TABLES = (STOCKS, REGIMES, POOLED)
-
-RESPONSES = (
-    Response(
-        "regime_step", "last shift in log productivity", STOCKS.name, "last_step", "last_step_se"
-    ),
-)

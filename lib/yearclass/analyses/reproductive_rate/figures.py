@@ -19,7 +19,7 @@ from yearclass.figures.style import (
 )
 from yearclass.tables.results import Results
 
-MOST_ROWS = 40
+MOST_ROWS, FEWEST_CAPACITIES = 25, 5
 RATE = "Maximum lifetime reproductive rate, Ricker α"
 
 
@@ -28,17 +28,18 @@ def draw(results: Results) -> Iterator[Plot]:
     if len(taxa):
         yield _taxa(taxa, results.table("steepness_priors"))
         yield _shrinkage(stocks)
-    if stocks["capacity_per_km2"].notna().any():
+    if stocks["capacity_per_km2"].count() >= FEWEST_CAPACITIES:
         yield _capacity(stocks.dropna(subset="capacity_per_km2"))
 
 
 def _taxa(taxa: pd.DataFrame, priors: pd.DataFrame) -> Plot:
     taxa = taxa.merge(priors, "left", ["level", "taxon"], suffixes=("", "_steepness"))
     species = taxa[taxa["level"] == "species"]
-    shown = species.nlargest(MOST_ROWS, "stocks").sort_values("alpha", ascending=False)
+    several = species[species["stocks"] > 1] if len(species) > MOST_ROWS else species
+    shown = several.nlargest(MOST_ROWS, "stocks").sort_values("alpha", ascending=False)
     rows = pd.concat([shown, taxa[taxa["level"] == "overall"].assign(taxon="All species")])
     at = np.arange(len(rows))
-    figure, (rate, prior) = panels(1, 2, 1.1 + 0.17 * len(rows), sharey=True, width_ratios=[2, 1])
+    figure, (rate, prior) = panels(1, 2, 1.1 + 0.19 * len(rows), sharey=True, width_ratios=[2, 1])
     rate.hlines(at, rows["prior_alpha_low"], rows["prior_alpha_high"], color=SKY, linewidth=1)
     rate.hlines(at, rows["alpha_low"], rows["alpha_high"], color=BLUE, linewidth=2.5)
     rate.plot(rows["alpha"], at, "o", color="white", markeredgecolor=BLUE)
@@ -51,7 +52,7 @@ def _taxa(taxa: pd.DataFrame, priors: pd.DataFrame) -> Plot:
     prior.set(xlabel="Steepness of a new stock", xlim=(0.2, 1))
     which = (
         f" The {len(shown)} species with most stocks are shown."
-        if len(shown) < len(species)
+        if 0 < len(shown) < len(species)
         else ""
     )
     return Plot(
@@ -65,7 +66,7 @@ def _taxa(taxa: pd.DataFrame, priors: pd.DataFrame) -> Plot:
 
 def _label_rows(axes: Axes, names: pd.Series, counts: pd.Series) -> None:
     labels = [f"{shorten(name)} ({count})" for name, count in zip(names, counts, strict=True)]
-    axes.set_yticks(range(len(labels)), labels, fontsize=7.5)
+    axes.set_yticks(range(len(labels)), labels, fontsize=8)
     axes.set_ylim(len(labels) - 0.3, -0.7)
 
 

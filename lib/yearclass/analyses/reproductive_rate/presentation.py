@@ -29,7 +29,6 @@ class Shown(Presentation):
         "unusual_rate": "its rate is far from what its relatives predict",
         "variance_not_separable": "not every variance could be estimated",
     }
-    references = {"Dorn 2002": "Dorn (2002). [On a hierarchical prior for steepness.]"}
     not_pooled = ("repeated_population", "implausible_rate")
 
     def columns(self) -> Iterator[StockColumn]:

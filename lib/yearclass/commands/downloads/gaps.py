@@ -16,6 +16,7 @@ OFFERED: dict[str, tuple[dict[str, Any], int, str]] = {
     "variability": ({}, 5, "is survival more variable when spawners are few?"),
     "productivity": ({}, 1, "has productivity changed?"),
     "regimes": ({}, 1, "did it shift in steps, and do spawners drive recruitment?"),
+    "recruitment_noise": ({}, 3, "sigma_R and its autocorrelation, with priors"),
     "reproductive_rate": ({"errors": "ar1"}, 3, "reproductive rates, and steepness priors"),
 }
 FEWEST_SPECIES = 10  # for a comparison, in which a species is the unit

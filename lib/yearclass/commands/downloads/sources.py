@@ -65,7 +65,7 @@ class Sorting:
         for folder, paths in by_folder.items():
             yield from self._sets(folder, paths)
         runs: dict[Path, tuple[str, set[Path]]] = {}
-        singles = []
+        singles: list[tuple[dict[str, Any], set[Path]]] = []
         for path in list(self._left):
             if path not in self._left:
                 continue
@@ -83,15 +83,17 @@ class Sorting:
             except InputError as error:
                 self.unused |= dict.fromkeys(own, _reason(error, own))
         claimed: set[Path] = set()
-        for folder, (kind, _) in runs.items():
+        for folder, (program, _) in runs.items():
             inside = set(matching_files(folder))
             others = {path for keys, own in singles if keys["format"] != "table" for path in own}
             if self._project.is_relative_to(folder) or inside & others:
                 # Its files lie among others, so only its summary is taken.
-                singles += [({"format": kind, "path": it}, {it}) for it in sorted(runs[folder][1])]
+                singles += [
+                    ({"format": program, "path": it}, {it}) for it in sorted(runs[folder][1])
+                ]
             else:
                 claimed |= inside
-                yield {"format": kind, "path": folder}, inside
+                yield {"format": program, "path": folder}, inside
         yield from ((keys, own) for keys, own in singles if not own & claimed)
 
     def _sets(self, folder: Path, paths: list[Path]) -> Iterator[tuple[dict[str, Any], set[Path]]]:
@@ -119,7 +121,7 @@ class Sorting:
 
     def _joined(self, group: list[Source]) -> list[Source]:
         """One source for all that are alike, but for any that would repeat an id in it."""
-        together, apart, ids = [], [], set[str]()
+        together, apart, ids = list[Source](), list[Source](), set[str]()
         for source in group:
             own = {stock.id for stock in source.stocks}
             clash = own & ids and source.format not in RUNS

@@ -1,6 +1,7 @@
 """A NetCDF grid of elevation, read a block at a time."""
 
 import re
+import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -98,11 +99,16 @@ def open_netcdf(path: Path) -> Any:
 def open_grid(path: Path, variable: str | None = None) -> Iterator[Grid]:
     try:
         with open_netcdf(path) as dataset:
-            grid = Grid(dataset.variables, variable)
+            # A classic file cannot close while its arrays are held, by the grid or a traceback.
+            try:
+                grid = Grid(dataset.variables, variable)
+            except ValueError as error:
+                traceback.clear_frames(error.__traceback__)
+                raise
             try:
                 yield grid
             finally:
-                vars(grid).clear()  # a classic file cannot close while its arrays are held
+                vars(grid).clear()
     except (OSError, ValueError, TypeError, LookupError) as error:
         raise InputError(
             f"{path} cannot be read as a grid of elevation ({error}). Download the region from "
