@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 def with_interval(estimate: float, low: float, high: float, digits: int = 2) -> str:
     """As in "-1.28 (95% interval -1.65 to -0.90)"."""
-    return f"{estimate:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
+    return f"{estimate:z.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
 
 
 def figures(value: float, count: int = 2) -> str:
@@ -32,7 +32,8 @@ def from_zero(value: float, digits: int = 2) -> str:
 
 
 def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+    """With a third figure where two would hide which side of 0.05 it lies."""
+    return "p < 0.001" if p < 0.001 else f"p = {p:.{3 if f'{p:.2g}' == '0.05' else 2}g}"
 
 
 def simulated_p(p: float, replicates: float, sides: int = 1) -> str:

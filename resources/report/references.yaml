@@ -13,8 +13,9 @@ Myers 1999: >-
   Myers, R. A., Bowen, K. G. and Barrowman, N. J. (1999). Maximum reproductive rate of fish at low
   population sizes. Canadian Journal of Fisheries and Aquatic Sciences 56: 2404–2419.
 Ricard 2012: >-
-  Ricard, D., Minto, C., Jensen, O. P. and Baum, J. K. (2012). [On the RAM Legacy Stock Assessment
-  Database.] Releases: https://doi.org/10.5281/zenodo.2542918
+  Ricard, D., Minto, C., Jensen, O. P. and Baum, J. K. (2012). Examining the knowledge base and
+  status of commercially exploited marine species with the RAM Legacy Stock Assessment Database.
+  Fish and Fisheries 13: 380–398.
 Ricker 1954: >-
   Ricker, W. E. (1954). Stock and recruitment. Journal of the Fisheries Research Board of Canada
   11: 559–623.

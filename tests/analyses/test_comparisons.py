@@ -135,3 +135,28 @@ def test_the_test_has_its_stated_size_unless_stocks_are_few(k, size):
         p.append(compare_groups(y, se, np.arange(k) % 3, knapp_hartung=True).p)
     print("size", k, np.mean(np.array(p) < 0.05))
     assert np.mean(np.array(p) < 0.05) == approx(size, abs=0.015)
+
+
+def by_family(folder, species, families, rates):
+    stocks = pd.DataFrame({"species": species, "family": families}).astype(str)
+    stocks = stocks.assign(stock=stocks.index.astype(str), source="one")
+    publish(folder, "core", {"stocks": stocks})
+    own = stocks[["stock"]].assign(status="ok", own_log_alpha=rates, own_log_alpha_se=0.3)
+    results = publish(folder, "reproductive_rate", {"reproductive_rate_stocks": own})
+    return pool_results(results, responses(), ComparisonsSettings())["comparison_tests"].iloc[0]
+
+
+def test_families_shuffled_among_species_seldom_differ(tmp_path):
+    random = np.random.default_rng(1)
+    species = np.arange(30).repeat([25, 20, 12, 8, 5, *[2] * 10, *[1] * 15])
+    rates = random.normal(0, 0.7, 30)[species] + random.normal(0, 0.4, len(species))
+    shuffles = (random.permutation(np.arange(30) % 4)[species] for _ in range(40))
+    tests = pd.DataFrame(by_family(tmp_path, species, it, rates) for it in shuffles)
+    assert (tests["p"] < 0.05).mean() > 0.5
+    assert (tests["clustered_p"] < 0.05).mean() <= 0.1
+
+
+def test_families_of_one_species_each_are_not_compared(tmp_path):
+    species = np.arange(3).repeat(10)
+    test = by_family(tmp_path, species, species, species + np.random.default_rng(1).random(30))
+    assert "too_few_clusters" in test["flags"] and pd.isna(test.get("clustered_p"))

@@ -68,7 +68,7 @@ def test_the_report_names_the_choices_that_undo_a_finding():
         | claim
     )
     finding = claim | {"estimate": 1.0, "supported": True}
-    assert movement(finding, variants(finding, varied)) == (
+    assert movement(finding, variants(finding, varied), percent=False) == (
         "Under 3 other choices of data it is -3.0 to 1.1. It is not shown with model-made year "
         "classes kept; nor without the source old."
     )

@@ -50,7 +50,7 @@ def test_a_shift_gets_its_date_levels_and_reference_points(run):
     for it in fell.itertuples():
         surplus = spawners * np.expm1(it.level - it.beta * spawners)
         assert it.s_msy == pytest.approx(spawners[surplus.argmax()], abs=0.1)
-    assert len(regimes.loc["productivity", "found", "level"]) == 1
+    assert len(regimes.loc[[("productivity", "found", "level")]]) == 1
     raw = regimes.loc["productivity", "found", "raw"]
     assert raw["s_msy"].isna().all() and set(raw["flags"]) == {"no_spr"}
 
@@ -71,8 +71,12 @@ def test_shared_shifts_are_asserted(run):
     findings = run[0]
     assert "detected in 7 of 8 stocks" in findings["share_shifted"].sentence
     assert "coincide within a sea" in findings["coincidence_within"].sentence
-    for name in ("share_shifted", "coincidence", "coincidence_within", "forecast_stepping"):
+    for name in ("share_shifted", "coincidence", "coincidence_within"):
         assert findings[name].supported and "not shown to" not in findings[name].sentence[:80]
+    # Two seas are too few to show that the gain would hold in another.
+    assert (
+        findings["forecast_stepping"].estimate > 0.2 and not findings["forecast_stepping"].supported
+    )
     assert findings["share_spawner_driven"].supported is None
     assert len(describe(run[1]).displays) == 2
     assert len(list(draw(run[1]))) == 4

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Measurement, cpu_seconds
+from benchmarks.harness import Measurement, cpu_seconds, need_r
 from support.interaction_oracle import run_jags, write_regions
 from support.real_data import SHARED, north_atlantic_database
 from support.simulated_regions import simulate_regions, with_three_drivers
@@ -45,6 +45,7 @@ def against_jags(label, regions):
 
 
 def measure():
+    need_r("rjags", "jsonlite")
     few, many = (simulate_regions(np.random.default_rng(1), n, years=35) for n in (14, 140))
     sample(few, draws=1)  # compiles
     small, large = (cpu_seconds(lambda data=data: sample(data, 2000), 2) for data in (few, many))

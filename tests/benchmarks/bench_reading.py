@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Measurement
+from benchmarks.harness import Measurement, need_r
 from support import source_samples as samples
 
 INGEST_MB = 1000  # what the rule ingest_source first asks for
@@ -174,6 +174,7 @@ def ram_rdata(folder, stocks):
     unlink("*.csv")
     save(timeseries, assessment, timeseries_values_views, file = "DBdata.RData")
     """
+    need_r()
     subprocess.run(["Rscript", "-e", code], cwd=folder, check=True)
 
 

@@ -1,14 +1,23 @@
 """The demo from a cold compile cache, and the Myers run against one job per stock and rule."""
 
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.harness import Measurement
-from benchmarks.runs import timed_run
+from benchmarks.runs import children_cpu, timed_run
 from support.project import Project
 from support.real_data import SHARED
 
 PER_STOCK_RULES = 4  # ingest, standardize, curves, variability
+
+
+def bare_job():
+    """The CPU seconds of a plain Snakemake script that only imports pandas."""
+    before = children_cpu()
+    subprocess.run([sys.executable, "-c", "import snakemake.script, pandas"], check=True)
+    return children_cpu() - before
 
 
 def measure():
@@ -28,9 +37,8 @@ def measure():
         }
         myers = Project(folder / "myers", config, environment)
         run = timed_run(myers)
-        # The cheapest job of the run does next to nothing but start.
-        job = min(cpu for cpu, _ in run.jobs.values())
+        job = bare_job()
         jobs = PER_STOCK_RULES * len(myers.table("stocks"))
-        detail = f"{run} against {jobs} jobs at {job} CPU s"
+        detail = f"{run} against {jobs} jobs at {job:.2f} CPU s"
         yield Measurement("Myers run", jobs * job / run.cpu, at_least=10, detail=detail)
         yield Measurement("Myers run, largest job", run.peak_mb, "MB", at_most=1000)

@@ -1,6 +1,8 @@
 """Runs each `bench_NAME.py` and prints its measurements: `make bench`, or `ONLY=NAME`."""
 
 import importlib
+import re
+import shutil
 import subprocess
 import sys
 import time
@@ -32,6 +34,18 @@ class Measurement:
         return f"{self.what}: {self.value:.4g} {self.unit}{verdict} {self.detail}".rstrip()
 
 
+class Missing(Exception):
+    """What a benchmark needs, and this machine lacks."""
+
+
+def need_r(*packages):
+    if not shutil.which("Rscript"):
+        raise Missing("R (on Debian, r-base-core)")
+    for package in packages:
+        if subprocess.run(["Rscript", "-e", f"library({package})"], capture_output=True).returncode:
+            raise Missing(f"the R package {package} (on Debian, r-cran-{package.lower()})")
+
+
 def cpu_seconds(work, repeats=1):
     """The least CPU time that `work()` takes in so many tries."""
     times = []
@@ -42,8 +56,14 @@ def cpu_seconds(work, repeats=1):
     return min(times)
 
 
+def packages_of(script):
+    named = re.findall(r"library\((\w+)\)|(\w+)::", Path(script).read_text())
+    return sorted({loaded or qualified for loaded, qualified in named})
+
+
 def run_r(script, *arguments):
     """What an R script prints. It times itself, so that R's start-up is not counted."""
+    need_r(*packages_of(script))
     command = ["Rscript", "--vanilla", str(script), *map(str, arguments)]
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
@@ -55,11 +75,16 @@ def main(names):
     missed = 0
     for name in names or found:
         print(f"== {name}", flush=True)
-        for measurement in importlib.import_module(f"benchmarks.bench_{name}").measure():
-            print(measurement, flush=True)
-            missed += not measurement.met
+        try:
+            for measurement in importlib.import_module(f"benchmarks.bench_{name}").measure():
+                print(measurement, flush=True)
+                missed += not measurement.met
+        except Missing as missing:
+            print(f"NOT MEASURED: it needs {missing}.", flush=True)
+            missed += 1
     return missed
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    # The benchmarks import this module by its name, and must raise the same `Missing`.
+    sys.exit(importlib.import_module("benchmarks.harness").main(sys.argv[1:]))

@@ -26,9 +26,9 @@ def children_cpu():
     return usage.ru_utime + usage.ru_stime
 
 
-def timed_run(project):
+def timed_run(project, *options):
     wall, cpu = time.perf_counter(), children_cpu()
-    run = project.run()
+    run = project.run(*options)
     wall, cpu = time.perf_counter() - wall, children_cpu() - cpu
     jobs = {}
     for job in run.jobs:

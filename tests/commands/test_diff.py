@@ -6,6 +6,7 @@ from yearclass.cli import main
 from yearclass.commands.diff import diff
 from yearclass.tables import core
 from yearclass.tables.core import EXCLUSIONS
+from yearclass.tables.findings import FINDINGS
 from yearclass.tables.storage import write_table
 
 
@@ -55,3 +56,21 @@ def test_a_run_does_not_differ_from_itself(old):
 def test_a_folder_without_results_is_named(old, tmp_path, capsys):
     assert main(["diff", str(old), str(tmp_path / "nothing")]) == 1
     assert "nothing is not a results folder" in capsys.readouterr().err
+
+
+def test_findings_whose_verdict_changed_come_first(old, tmp_path):
+    new = store(tmp_path / "new", {"same": 1.0}, {}, -1.0)
+
+    def claim(folder, *claims):
+        rows = pd.DataFrame(claims, columns=["finding", "sentence", "supported"])
+        rows = rows.assign(analysis="variability", position=range(len(rows)))
+        write_table(rows, FINDINGS, folder / "tables", False)
+
+    claim(new, ("a", "It is 2.", None), ("b", "It rose.", True), ("c", "Same.", False))
+    assert "Findings are not compared: the old run has no table" in diff(old, new)
+    claim(old, ("a", "It is 1.", None), ("b", "Unclear.", False), ("c", "Same.", False))
+    assert (
+        "Findings: 2 of 3 changed, 1 in verdict.\n  variability / b NOW SUPPORTED\n"
+        "    was: Unclear.\n    now: It rose.\n  variability / a\n"
+    ) in diff(old, new)
+    assert "b NO LONGER SUPPORTED" in diff(new, old)

@@ -6,7 +6,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy.linalg import block_diag
+from scipy.optimize import minimize_scalar
+from statsmodels.api import GLS
 
+from support.serial_noise import correlation, gls, ricker_series
 from yearclass.errors import Declined
 from yearclass.numerics.intervals import critical_value
 from yearclass.pooling.mixed_ricker import fit_line, fit_mixed_ricker
@@ -95,3 +98,19 @@ def test_what_cannot_be_fitted_is_refused():
         fit_line([2, 2, 2], [1, 2, 3])
     with pytest.raises(Declined, match="exact_fit"):
         fit_line([1, 2, 3], [2, 4, 6])
+
+
+def test_an_autocorrelated_line_is_the_restricted_maximum_across_gaps():
+    years = np.delete(np.arange(1970, 2010), [3, 17, 18])
+    spawners, recruits = ricker_series(np.random.default_rng(4), years, 0.5)
+    design, survival = np.column_stack([np.ones(len(years)), spawners]), np.log(recruits / spawners)
+
+    def deviance(phi):
+        _, squares, _, log_determinant = gls(correlation(years, phi), design, survival)
+        return (len(years) - 2) * np.log(squares) + log_determinant
+
+    line = fit_line(spawners, recruits, years)
+    assert line.phi == approx(minimize_scalar(deviance, bounds=(-0.9, 0.9)).x, abs=1e-3)
+    theirs = GLS(survival, design, correlation(years, line.phi)).fit()
+    assert [line.log_alpha, -line.beta] == approx(theirs.params)
+    assert line.leverage * line.residual_variance == approx(theirs.bse[0] ** 2)

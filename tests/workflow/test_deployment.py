@@ -33,7 +33,13 @@ def test_init_then_run_gives_the_report(origin, tmp_path):
     for arguments in (["init", "study"], ["run", "study/config.yaml"]):
         command = [programs / "yearclass", *arguments]
         subprocess.run(command, cwd=tmp_path, env=environment, check=True)
-    assert "<h2>Findings</h2>" in (tmp_path / "results/report.html").read_text()
+    assert 'class="finding' in (tmp_path / "results/report.html").read_text()
+    if origin is wheel and SHARED.is_dir():
+        command, project = programs / "yearclass", tmp_path / "downloads"
+        start = [command, "init", project, "--from", SHARED / "data"]
+        subprocess.run(start, cwd=tmp_path, env=environment, check=True)
+        subprocess.run([command, "run"], cwd=project, env=environment, check=True)
+        assert 'class="finding' in (project / "results/report.html").read_text()
 
 
 def test_the_demo_on_slurm_gives_the_tables_of_a_local_run_in_other_batches(tmp_path):
@@ -44,7 +50,7 @@ def test_the_demo_on_slurm_gives_the_tables_of_a_local_run_in_other_batches(tmp_
     for project in (local, cluster):
         assert project.command("init", ".").code == 0
     local.run("--config", "batches=3")
-    options = ["--profile", "slurm", "--slurm-status-command", "squeue"]
+    options = ["--profile", "slurm", "--slurm-status-command", "squeue", "--show-snakemake"]
     run = subprocess.run(
         [with_slurm, *COMMAND, "run", "config.yaml", *options],
         cwd=cluster.folder,

@@ -61,7 +61,7 @@ def _years_set_aside(stocks: pd.DataFrame, series: pd.DataFrame) -> Iterator[str
     }
     parts = [
         f"{len(own):,} in {counted(own['stock'].nunique(), 'stock')} "
-        + why.get(str(reason), f"are marked {reason} by their source")
+        + why.get(str(reason), f"are marked by their source ({reason})")
         for reason, own in rows.groupby("set_aside")
     ]
     if parts:

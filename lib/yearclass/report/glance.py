@@ -39,7 +39,7 @@ def glances(chapter: Chapter) -> Iterator[dict[str, Any]]:
             "fragile": bool(lost(finding, others)),
             "measure": question.measure if own["number"] else "",
             "sentence": chapter.words.in_text(finding["sentence"]),
-            "movement": movement(finding, others),
+            "movement": movement(finding, others, question.percent),
             "variants": [
                 _numbers(row, question, place) | {"choice": capital(row["choice"])}
                 for row in compared

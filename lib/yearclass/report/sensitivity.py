@@ -32,11 +32,12 @@ def lost(finding: Row, others: list[Row]) -> list[str]:
     ]
 
 
-def movement(finding: Row, others: list[Row]) -> str:
+def movement(finding: Row, others: list[Row], percent: bool) -> str:
     """A sentence to follow the finding, if it was pooled in other ways."""
     said = []
     if estimates := [it["estimate"] for it in others if pd.notna(it["estimate"])]:
-        ends = " to ".join(dict.fromkeys(map(figures, (min(estimates), max(estimates)))))
+        say = "{:.0%}".format if percent else figures
+        ends = " to ".join(dict.fromkeys(map(say, (min(estimates), max(estimates)))))
         said.append(f"Under {counted(len(estimates), 'other choice')} of data it is {ends}.")
     if choices := lost(finding, others):
         said.append(f"It is not shown {'; nor '.join(choices)}.")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from yearclass.analyses.curves.tables import MODEL_NAMES, fit_name
+from yearclass.analyses.curves.tables import IN_PROSE, fit_name
 from yearclass.phrases import counted, listed
 from yearclass.report.section import Display, Section
 from yearclass.tables.findings import Finding
@@ -27,7 +27,7 @@ def find(results: Results) -> Iterator[Finding]:
     if support.empty:
         yield Finding("best_curve", "No stock could be fitted with the stock-recruit curves.", k=0)
         return
-    k, names = int(support["k"].iloc[0]), support["model"].map(MODEL_NAMES)
+    k, names = int(support["k"].iloc[0]), support["model"].map(IN_PROSE)
     weights, unclear = support["weight"].map("{:.2f}".format), support["tied"].astype(bool)
     # With few species no lead is clear, but a wide one is no tie.
     tied = unclear & (support["weight"] > support["weight"].max() / 2)
@@ -83,7 +83,7 @@ def _summary(fits: pd.DataFrame) -> pd.DataFrame:
         "Best forecast in": wins("lfo_score"),
         "With reference points": by_curve["s_msy"].count(),
         "Their median steepness": by_curve["steepness"].median(),
-        "Their median u_msy": by_curve["u_msy"].median(),
+        "Their median harvest rate at MSY": by_curve["u_msy"].median(),
     }
     table = pd.DataFrame(columns).sort_values("Mean AICc weight", ascending=False, kind="stable")
     return table.reset_index(names="Curve")
@@ -107,7 +107,7 @@ def _caveats(fits: pd.DataFrame) -> list[str]:
     ]
     if fits["u_msy"].notna().any():
         caveats.append(
-            "u_msy is a share of a year class's lifetime spawning. It is a yearly harvest rate "
-            "only for fish that spawn once."
+            "The harvest rate at MSY is a share of a year class's lifetime spawning. It is a "
+            "yearly rate only for fish that spawn once."
         )
     return caveats

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from yearclass.analyses.curves.tables import MODEL_NAMES, fit_name
+from yearclass.analyses.curves.tables import IN_PROSE, MODEL_NAMES, fit_name
 from yearclass.arrays import Floats
 from yearclass.models.curves.forms import Curve
 from yearclass.phrases import listed
@@ -21,13 +21,9 @@ from yearclass.tables.results import Results
 
 MOST_DRAWN = 3
 SHARES = np.linspace(0.01, 1, 36) ** 1.5  # of the most spawners: closer where curves bend
-IN_METHODS = MODEL_NAMES | {
+IN_METHODS = IN_PROSE | {
     "ricker": "Ricker (Ricker 1954)",
     "beverton_holt": "Beverton-Holt (Beverton and Holt 1957)",
-    "hockey_stick": "hockey stick",
-    "depensatory_beverton_holt": "depensatory Beverton-Holt",
-    "density_independent": "density-independent",
-    "constant": "constant recruitment",
 }
 
 
@@ -47,7 +43,7 @@ class Shown(Presentation):
         best = self.fitted().set_index("stock")
         yield StockColumn("Best curve", _names(best), "The one with the greatest AICc weight.")
         yield StockColumn("Its weight", best["weight"], "AICc weight.", key=False)
-        for title, name in (("Its steepness", "steepness"), ("Its u at MSY", "u_msy")):
+        for title, name in (("Its steepness", "steepness"), ("Its harvest rate at MSY", "u_msy")):
             yield StockColumn(title, best[name], "It needs an SPR.", key=False)
 
     def layers(self) -> Iterator[Layer]:

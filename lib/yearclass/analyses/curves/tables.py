@@ -22,6 +22,12 @@ MODEL_NAMES = {
     "density_independent": "Density-independent",
     "constant": "Constant recruitment",
 }
+IN_PROSE = MODEL_NAMES | {
+    "hockey_stick": "hockey stick",
+    "depensatory_beverton_holt": "depensatory Beverton-Holt",
+    "density_independent": "density-independent",
+    "constant": "constant recruitment",
+}
 
 
 def fit_name(model: str, errors: str) -> str:

@@ -67,8 +67,8 @@ TAXA = Schema(
 TABLES = (STOCKS, TAXA)
 
 RESPONSES = (
-    Response("sigma", "log SD of recruitment", STOCKS.name, "log_sigma", "log_sigma_se"),
+    Response("sigma", "SD of recruitment (ln σ)", STOCKS.name, "log_sigma", "log_sigma_se"),
     Response(
-        "rho", "atanh autocorrelation of recruitment", STOCKS.name, "atanh_rho", "atanh_rho_se"
+        "rho", "autocorrelation of recruitment (atanh ρ)", STOCKS.name, "atanh_rho", "atanh_rho_se"
     ),
 )

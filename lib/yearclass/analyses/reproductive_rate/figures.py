@@ -101,6 +101,7 @@ def _shrinkage(stocks: pd.DataFrame) -> Plot:
 def _capacity(stocks: pd.DataFrame) -> Plot:
     unit = stocks["unit"].mode().iloc[0]
     stocks = stocks[stocks["unit"] == unit].fillna({"species": "Unknown species"})
+    unit = unit.replace("km2", "km²")
     species = stocks.groupby("species")["capacity_per_km2"].agg(["median", "size"])
     species = species.nlargest(MOST_ROWS, "size").sort_values("median", ascending=False)
     rows = species.index.get_indexer(stocks["species"])
@@ -108,7 +109,7 @@ def _capacity(stocks: pd.DataFrame) -> Plot:
     axes.plot(stocks["capacity_per_km2"][rows >= 0], rows[rows >= 0], "o", alpha=0.5, mew=0, ms=5)
     axes.plot(species["median"], range(len(species)), "|", color=VERMILION, ms=10, mew=1.5)
     log_scale(axes, "x")
-    axes.set_xlabel(f"Unfished spawners ({unit.replace('km2', 'km²')})")
+    axes.set_xlabel(f"Unfished spawners ({unit})")
     _label_rows(axes, species.index.to_series(), species["size"])
     return Plot(
         "capacity",

@@ -119,7 +119,7 @@ def describe(results: Results) -> Section:
             "independent errors and fixed spawners."
         )
         displays.append(Display(caption, headed(_readable(null), NULL_COLUMNS)))
-    caveats = list(_caveats(fits.query(IS_SERIAL), pool))
+    caveats = list(_caveats(fits.query(IS_SERIAL), results.table("variability_stocks")))
     return Section(method, caveats, displays, [*_size(pool), *_as_in_the_thesis(thesis)])
 
 
@@ -157,14 +157,15 @@ def _as_in_the_thesis(thesis: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _caveats(fits: pd.DataFrame, pool: Row) -> Iterator[str]:
+def _caveats(fits: pd.DataFrame, places: pd.DataFrame) -> Iterator[str]:
     yield (
         "η₁ measures the variance of survival as assessed. Poorer estimates at low abundance, or "
         "smoothed ones at high abundance, would also make it negative."
     )
     if failed := int((fits["status"] == "failed").sum()):
         yield f"For {counted(failed, 'stock')} η₁ had no proper optimum, and was not pooled."
-    if unnamed := int(fits["species"].isna().sum()):
+    pooled = fits[fits["stock"].isin(places.query(IS_SERIAL)["stock"])]
+    if unnamed := int(pooled["species"].isna().sum()):
         yield f"The pool takes {counted(unnamed, 'stock')} with no species to be unlike any other."
 
 
