@@ -160,3 +160,18 @@ def test_families_of_one_species_each_are_not_compared(tmp_path):
     species = np.arange(3).repeat(10)
     test = by_family(tmp_path, species, species, species + np.random.default_rng(1).random(30))
     assert "too_few_clusters" in test["flags"] and pd.isna(test.get("clustered_p"))
+
+
+def test_what_neighbours_share_is_seldom_taken_for_an_effect_of_latitude(tmp_path):
+    random, place = np.random.default_rng(2), np.arange(12).repeat(10)
+    stocks = pd.DataFrame({"latitude": 15.0 + 5 * place, "longitude": 25.0 * place - 150})
+    stocks = stocks.assign(stock=stocks.index.astype(str), source="one")
+    publish(tmp_path, "core", {"stocks": stocks})
+    own, tests = stocks[["stock"]].assign(status="ok", own_log_alpha_se=0.3), []
+    for _ in range(40):
+        own["own_log_alpha"] = random.normal(0, 0.5, 12)[place] + random.normal(0, 0.4, len(place))
+        results = publish(tmp_path, "reproductive_rate", {"reproductive_rate_stocks": own})
+        found = pool_results(results, responses(), ComparisonsSettings(by="latitude"))
+        tests.append(found["comparison_tests"])
+    rejected = (pd.concat(tests)[["p", "clustered_p"]] < 0.05).mean()
+    assert rejected["p"] > 0.3 and rejected["clustered_p"] <= 0.1

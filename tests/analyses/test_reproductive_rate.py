@@ -77,7 +77,7 @@ def test_steepness_moments_equal_simulation():
 
 @pytest.mark.parametrize(
     ("count", "min_pairs", "plots", "finding"),
-    [(24, 10, 3, "If recruitment follows a Ricker"), (2, 10, 0, "Too few"), (2, 99, 0, "Too few")],
+    [(24, 10, 3, "From 24 stocks"), (2, 10, 0, "Too few"), (2, 99, 0, "Too few")],
 )
 def test_figures_and_report(tmp_path, count, min_pairs, plots, finding):
     tables = pooled(ricker_database(count), min_pairs=min_pairs)

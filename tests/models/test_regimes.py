@@ -168,6 +168,6 @@ def test_coincidence_is_found_only_within_the_groups_that_share_a_year():
     years = np.repeat([1972, 1977], 6)
     together, apart = tested(years, stocks // 6), tested(years, stocks % 6)
     assert (together.pairs, together.p, apart.pairs, apart.p) == (30, 0.005, 0, 1)
-    assert together.expected == pytest.approx(30 * 0.28, rel=0.1)  # 28 of 100 pairs of years
+    assert together.expected == pytest.approx(30 / 4, rel=0.1)
     unrelated = [tested(random.integers(1970, 1990, 12), stocks * 0).p for _ in range(200)]
     assert np.mean(np.less_equal(unrelated, 0.05)) <= 0.08

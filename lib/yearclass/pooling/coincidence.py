@@ -2,7 +2,9 @@
 
 Stocks are watched in much the same decades, and a shift is most easily found in the middle of a
 series, so dates cluster even if they are unrelated. Chance is therefore each shift moved at random
-within its own block of years, among those in which it could have been found (interval jitter).
+within its own block of years, among those in which it could have been found (interval jitter). The
+blocks are short, because within a decade that clustering is still steep enough to pass for an
+effect.
 """
 
 from collections.abc import Sequence
@@ -13,13 +15,12 @@ import numpy as np
 from yearclass.arrays import Integers
 from yearclass.errors import Declined
 
-NEAR = 1  # shifts coincide if they are at most this many years apart
-BLOCK = 10  # years
+BLOCK = 4  # years
 
 
 @dataclass(frozen=True)
 class Coincidence:
-    pairs: int  # of shifts that coincide, in different stocks of one group
+    pairs: int  # of shifts in one year, in different stocks of one group
     expected: float  # with unrelated dates
     p: float
 
@@ -35,13 +36,13 @@ def coincidence(
     """The arrays have an entry a shift. `possible` is the years that each might have had."""
     first, second = np.triu_indices(len(years), 1)
     compared = (stocks[first] != stocks[second]) & (groups[first] == groups[second])
-    compared &= abs(years[first] - years[second]) < 2 * BLOCK + NEAR
+    compared &= years[first] // BLOCK == years[second] // BLOCK
     moved = [
         np.append(year, random.choice(own[own // BLOCK == year // BLOCK], replicates))
         for year, own in zip(years, possible, strict=True)
     ]
     first, second = first[compared], second[compared]
-    counts = np.array([np.sum(abs(it[first] - it[second]) <= NEAR) for it in np.transpose(moved)])
+    counts = np.array([np.sum(it[first] == it[second]) for it in np.transpose(moved)])
     if not counts.any():
         raise Declined("too_few_shifts", "no two could have coincided")
     reached = np.sum(counts[1:] >= counts[0])

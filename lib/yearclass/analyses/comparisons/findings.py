@@ -12,8 +12,9 @@ from yearclass.tables.results import Results
 METHOD = (
     "Each stock's own estimate was regressed on one column of the stock table at a time, with one "
     "entry a population, by REML meta-regression with random effects for stocks, species and any "
-    "cluster named in the config. F tests use Satterthwaite's degrees of freedom, and Holm's "
-    "method adjusts their p-values for the number of tests."
+    "cluster named in the config. Without one, tests of latitude or longitude took cells of 10° as "
+    "clusters. F tests use Satterthwaite's degrees of freedom, and Holm's method adjusts their "
+    "p-values for the number of tests."
 )
 CAVEAT = (
     "Columns are tested one at a time, on fitted values: a difference need not be caused by the "

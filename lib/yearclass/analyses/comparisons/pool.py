@@ -23,6 +23,7 @@ from yearclass.tables.schema import Response
 FEW_DF = 30
 # Their errors are too wide for imprecise stocks only. Scaling all down would invent differences.
 WIDE_ERRORS = ("productivity_trend",)
+POSITION, CELL_DEGREES = ["latitude", "longitude"], 10
 
 Row = dict[str, Any]
 
@@ -40,7 +41,8 @@ def pool_results(
     for column in settings.by:
         outcome.study = column
         moderator = _moderator(stocks[column], column in settings.as_groups)
-        comparison = _Comparison(pools, column, settings.min_stocks)
+        places = _places(stocks) if column in POSITION and not settings.cluster else None
+        comparison = _Comparison(pools, column, settings.min_stocks, places)
         left_out: list[tuple[str, str, str]] = []
         for response in estimated:
             rows = response.rows.join(moderator, how="inner").reset_index()
@@ -96,6 +98,12 @@ def _moderator(column: pd.Series, as_groups: bool) -> pd.Series:
     return column.where(np.isfinite(column)).astype(float).rename("value")
 
 
+def _places(stocks: pd.DataFrame) -> pd.Series:
+    """Neighbours share their years, which would otherwise pass for an effect of position."""
+    cells = stocks.reindex(columns=POSITION).astype(float) // CELL_DEGREES
+    return cells.groupby(POSITION, dropna=False).ngroup()
+
+
 def _exclude(outcome: Outcome, left_out: list[tuple[str, str, str]]) -> None:
     responses: dict[tuple[str, str], list[str]] = {}
     for stock, response, reason in left_out:
@@ -111,6 +119,7 @@ class _Comparison:
     pools: Pools
     column: str
     min_stocks: int
+    places: pd.Series | None  # a further kind of cluster, by stock
 
     def in_large_groups(self, rows: pd.DataFrame) -> pd.DataFrame:
         if "group" not in rows:
@@ -158,7 +167,10 @@ class _Comparison:
     def _clustered(self, rows: pd.DataFrame) -> Clustered:
         # Where the clusters themselves are compared, their stocks are the units.
         grouped = "group" in rows
-        given = rows["estimate"], rows["se"], self.pools.clusters(rows, self.column * grouped)
+        clusters = self.pools.clusters(rows, self.column * grouped)
+        if self.places is not None:
+            clusters.append(self.places[rows["stock"]].to_numpy())
+        given = rows["estimate"], rows["se"], clusters
         if grouped:
             return compare_clustered(*given, rows["group"].factorize(sort=True)[0])
         return regress_clustered(*given, rows["value"])

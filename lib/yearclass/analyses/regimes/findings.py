@@ -15,9 +15,9 @@ METHOD = (
     "shifts were tested against none by a parametric bootstrap that repeated the search. The "
     "number of stocks that shifted was compared with false alarms in a wild bootstrap that gave "
     "every stock the same sign in a year, and so kept the noise that they share. Coinciding dates "
-    "were compared with dates moved at random within their decade. Constant, drifting and stepping "
-    "productivity, all with AR(1) errors, were scored by the log density of each late year class "
-    "given the earlier ones, and the means allow for species. Stocks were classed by the rule of "
+    "were compared with dates moved at random within four-year blocks. Constant, drifting and "
+    "stepping productivity, all with AR(1) errors, were scored by the log density of each late "
+    "year class given the earlier ones, and the means allow for species. Stocks were classed by the rule of "
     "Sellinger, Szuwalski and Punt (2024)."
 )
 MOST_LISTED = 40
@@ -46,8 +46,8 @@ def _share_shifted(row: pd.Series) -> Finding:
         f"{round(row['estimate'] * k):,} of {counted(k, 'stock')} ({row['estimate']:.0%}), where "
         f"false alarms can average {row['null']:.0%} ({simulated_p(row['p'], row['replicates'])}). "
         "A gradual change can pass for a shift. A halving midway through a stock's years would be "
-        f"detected about {row['power']:.0%} of the time, so a stock without a detected shift is "
-        "not shown to be constant."
+        f"detected about {row['power']:.0%} of the time at best, so a stock without a detected "
+        "shift is not shown to be constant."
     )
     return Finding("share_shifted", sentence, k=k, **_tested(row), supported=supported)
 
@@ -63,8 +63,8 @@ def _coincidence(name: str, row: pd.Series, shifts_are_real: bool) -> Finding:
     sentence = (
         f"Shifts in productivity {'coincide' if supported else 'are not shown to coincide'} "
         f"{where}: among {counted(k, 'stock')} with a shift, "
-        f"{counted(int(row['estimate']), 'pair')} of shifts fell within a year of each other. "
-        f"Dates moved at random within their decade give {row['null']:,.1f}{ending}."
+        f"{counted(int(row['estimate']), 'pair')} of shifts fell in the same year. "
+        f"Dates moved at random within four-year blocks give {row['null']:,.1f}{ending}."
     )
     return Finding(name, sentence, k=k, **_tested(row), supported=supported)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from yearclass.phrases import counted, of_stocks, with_interval
+from yearclass.phrases import counted, figures, of_stocks, with_interval
 from yearclass.report.section import Display, Section, headed
 from yearclass.tables.findings import Finding
 from yearclass.tables.results import Results
@@ -40,26 +40,39 @@ def find(results: Results) -> Iterator[Finding]:
         yield Finding("rate", sentence, k=0)
         return
     k, species, low, high, rate = pooled[["k", "species", "ci_low", "ci_high", "estimate"]].iloc[0]
-    stocks = of_stocks(int(k), int(species))
-    overall = results.table("steepness_priors").query("level == 'overall'").to_dict("records")
+    stocks, priors = of_stocks(int(k), int(species)), results.table("steepness_priors")
+    overall = priors.query("level == 'overall'").to_dict("records")
+    taxa = results.table("reproductive_rate_taxa")["level"].value_counts()
+    # Each taxon counts for little more than any other, however many stocks it has.
+    level = next((it for it in ("family", "species") if taxa.get(it, 0) > 1), None)
+    typical = "a typical stock" + (f" of a typical {level}" if level else "")
+    median = results.table("reproductive_rate_stocks")["alpha"].median()
+    by_stock = f" Counting every stock alike, the median is {median:.1f}." * bool(level)
     other = "Under a Beverton-Holt curve these stocks do not bound it."
     if overall:
-        rates = overall[0]["alpha"], overall[0]["alpha_low"], overall[0]["alpha_high"]
+        mid, least, most = (figures(overall[0][f"alpha{end}"]) for end in ("", "_low", "_high"))
         other = (
-            f"Under a Beverton-Holt curve it is {with_interval(*rates, 1)}, "
-            f"{rates[0] / rate:.1f} times the Ricker rate."
+            f"Under a Beverton-Holt curve the typical rate is {mid} (95% interval {least} to "
+            f"{most})."
         )
     sentence = (
-        f"If recruitment follows a Ricker curve, a spawner at low abundance typically leaves "
-        f"{with_interval(rate, low, high, 1)} spawners in its lifetime, across {stocks}. {other}"
+        f"From {stocks}, if recruitment follows a Ricker curve, a spawner at low abundance leaves "
+        f"{with_interval(rate, low, high, 1)} spawners in its lifetime, in {typical}.{by_stock} "
+        f"{other}"
     )
     yield Finding("rate", sentence, None, int(k), rate, low, high)
     for row in overall:
         steepness = row["steepness"], row["steepness_low"], row["steepness_high"]
+        own = priors.query("level == 'species'")
+        by_stock = ""
+        if level and len(own):
+            median = own["steepness"].repeat(own["stocks"].astype(int)).median()
+            by_stock = f" Weighting species by their stocks, the median is {median:.2f}."
         sentence = (
-            f"If recruitment follows a Beverton-Holt curve, median steepness across {stocks} is "
-            f"{with_interval(*steepness)}. The prior for one more stock like them has mean "
-            f"{row['prior_mean']:.2f} and SD {row['prior_sd']:.2f}."
+            f"From {stocks}, if recruitment follows a Beverton-Holt curve, steepness is "
+            f"{with_interval(*steepness)} in {typical}.{by_stock} The prior for a new stock"
+            f"{f' of another {level}' if level else ''} has mean {row['prior_mean']:.2f} and SD "
+            f"{row['prior_sd']:.2f}."
         )
         yield Finding("steepness", sentence, None, int(k), *steepness)
 

@@ -63,5 +63,6 @@ def analyses(database: Database) -> Iterator[tuple[str, dict[str, Any], str, boo
         if long["species"][long[column].notna()].nunique() >= FEWEST_SPECIES
         and long[column].nunique() > 1
     ]
-    comment = "any stock-sheet column" if by else f"needs stocks of {FEWEST_SPECIES} species"
+    need = f"needs a family or latitude for {FEWEST_SPECIES} species: see `taxonomy`"
+    comment = "any stock-sheet column" if by else need
     yield "comparisons", {"by": by or ["family"]}, comment, bool(by)

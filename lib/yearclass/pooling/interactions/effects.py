@@ -103,10 +103,12 @@ def overall_effect(
         variances = _true_variances(detrended, errors, _weights(se, variances), kinds)
     weights = _weights(se, variances)
     chance = weights @ errors
-    for members, variance in zip(kinds, variances, strict=True):
-        # Student's t, because a variance among few clusters is itself uncertain.
-        draws = rng.standard_t(max(len(members) - 1, 1), replicates)
-        chance += np.sqrt(variance) * np.linalg.norm(members @ weights) * draws
+    shares = variances * [np.sum((members @ weights) ** 2) for members in kinds]
+    if shares.any():
+        # A variance among few clusters is itself uncertain: Satterthwaite's degrees of freedom.
+        df = (chance.var() + shares.sum()) ** 2 / np.sum(shares**2 / [len(it) - 1 for it in kinds])
+        chance += rng.normal(0, np.sqrt(shares.sum()), replicates)
+        chance /= np.sqrt(rng.chisquare(df, replicates) / df)
     sizes = np.sort(np.abs(chance))
     low, high = sorted((float(weights @ plain), float(weights @ detrended)))
     margin = sizes[-((replicates + 1) // 20)]

@@ -19,19 +19,25 @@ from yearclass.tables.results import HeldResults, Results
 
 SLOPE = 0.3
 RATE: dict[str, dict[str, Any]] = {"reproductive_rate": {"errors": "ar1"}}
+# Only what gives the responses.
+OTHERS: dict[str, dict[str, Any]] = {
+    "variability": {"models": [], "null_replicates": 0},
+    "productivity": {"models": [], "trends_by": [], "forecast_years": 0, "null_replicates": 99},
+    "recruitment_noise": {},
+}
 
 
 def trial(truth: Truth, seed: int) -> Iterator[Score]:
     """Each test is taken alone: with Holm's adjustment for several, fewer claims are made."""
     scenario = Scenario(truth, stocks=150, eta1_sd=0.5)
-    others: dict[str, dict[str, Any]] = {"variability": {"models": []}, "productivity": {}}
-    nothing = _fitted(scenario, seed, RATE | others)
-    tests = pd.concat(
-        [_tests(nothing, by=["family", "trait"]), _tests(nothing, by="latitude", cluster="region")]
-    )
-    conditions = {"family": "by family", "trait": "on a trait of species"}
-    for column, rows in tests.groupby("by"):
-        condition = conditions.get(str(column), "on latitude, with cluster: region")
+    nothing = _fitted(scenario, seed, RATE | OTHERS)
+    conditions = {
+        "by family": _tests(nothing, by="family"),
+        "on a trait of species": _tests(nothing, by="trait"),
+        "on latitude": _tests(nothing, by="latitude"),
+        "on latitude, with cluster: region": _tests(nothing, by="latitude", cluster="region"),
+    }
+    for condition, rows in conditions.items():
         for response, p in zip(rows["response"], rows["clustered_p"], strict=True):
             yield false_alarms(response, p < LEVEL, condition)
     real = _tests(_fitted(replace(scenario, trait_slope=SLOPE), seed, RATE), by="trait").iloc[0]

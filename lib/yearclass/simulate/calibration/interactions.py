@@ -25,6 +25,7 @@ STOCKS, EFFECT, LEAST_POWER, SURROGATES = 14, 0.2, 0.8, 399
 LIKENESS = 0.6  # the correlation of an idle driver with the one that acts
 NULLS: dict[str, dict[str, Any]] = {
     "a trending, autocorrelated driver": {},
+    "effects of SD 0.15 that average zero": {"driver_effect_sd": 0.15},
     "a slow driver, and one region that shares 60% of its noise": {
         "driver_rho": 0.9,
         "regions": 1,
@@ -45,11 +46,13 @@ def trial(truth: Any, seed: int) -> Iterator[Score]:
         found = _findings(ocean, ocean.driver.to_frame(), seed)
         yield false_alarms("driver", found["driver"].supported, condition)
 
-    ocean = simulate(Scenario(truth, STOCKS, driver_effect=EFFECT), seed)
-    acting = _findings(ocean, ocean.driver.to_frame(), seed)["driver"]
-    condition = f"{EFFECT} a standard deviation in {STOCKS} stocks"
-    yield power("driver", acting.supported and acting.estimate > 0, condition, LEAST_POWER)
-    yield coverage("driver", acting.ci_low, EFFECT, acting.ci_high)
+    # Several oceans, because 100 would give the power only to within 8 points.
+    for each in range(seed, seed + 3):
+        ocean = simulate(Scenario(truth, STOCKS, driver_effect=EFFECT), each)
+        acting = _findings(ocean, ocean.driver.to_frame(), each)["driver"]
+        condition = f"{EFFECT} a standard deviation in {STOCKS} stocks"
+        yield power("driver", acting.supported and acting.estimate > 0, condition, LEAST_POWER)
+        yield coverage("driver", acting.ci_low, EFFECT, acting.ci_high)
 
     shocks = stream(seed, "idle driver").normal(size=(1, len(ocean.driver)))
     idle = LIKENESS * ocean.driver + np.sqrt(1 - LIKENESS**2) * autocorrelated(shocks, 0.6)[0]

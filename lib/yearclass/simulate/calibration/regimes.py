@@ -7,6 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yearclass.analyses.catalog import schemas_of
+from yearclass.analyses.regimes.findings import find
+from yearclass.analyses.regimes.pool import pool_stocks
+from yearclass.analyses.regimes.settings import RegimesSettings
+from yearclass.analyses.regimes.stocks import fit_stocks
 from yearclass.models.curves.fit import checked_series
 from yearclass.models.regimes.drivers import classify
 from yearclass.numerics.streams import stream
@@ -14,7 +19,6 @@ from yearclass.simulate.calibration.scoring import (
     MOST_FOR_ONE_STOCK,
     Score,
     coverage,
-    examine,
     false_alarms,
     power,
     share,
@@ -23,8 +27,9 @@ from yearclass.simulate.closed_loop import Ocean, Scenario, simulate
 from yearclass.simulate.closed_loop.ocean import simulate_stocks
 from yearclass.simulate.closed_loop.scenario import YEARS, Truth
 from yearclass.simulate.closed_loop.stocks import draw_stocks
+from yearclass.tables import core
 from yearclass.tables.findings import LEVEL, Finding
-from yearclass.tables.results import Results
+from yearclass.tables.results import HeldResults, Results
 
 COINCIDENCES = ("coincidence", "coincidence_within")
 FORECASTS = ("forecast_drifting", "forecast_stepping")
@@ -95,16 +100,21 @@ def _with_one_date(scenario: Scenario, seed: int) -> Iterator[Score]:
     random = stream(seed, "regimes", "one date")
     stocks, year = draw_stocks(scenario, random), int(random.integers(1995, 2005))
     shift = np.where(year <= YEARS, 2 * scenario.sigma, 0.0)
-    findings = _examined(simulate_stocks(stocks, scenario, random, shift), seed, forecast_years=0)[
-        0
-    ]
+    ocean = simulate_stocks(stocks, scenario, random, shift)
+    findings = _examined(ocean, seed, forecast_years=0)[0]
     for name in COINCIDENCES:
         yield power(name, _made(findings, name), "60 stocks rise by 2 SD in one year")
 
 
 def _examined(ocean: Ocean, seed: int, **settings: Any) -> tuple[dict[str, Finding], Results]:
-    database = ocean.database()
-    return examine("regimes", database, seed, cluster="region", null_replicates=199, **settings)
+    """With the default settings, but for the one finding that needs a cluster."""
+    database, keys = ocean.database(), RegimesSettings(null_replicates=199, **settings)
+    fits, schemas = fit_stocks(database, keys, seed), (*core.TABLES, *schemas_of("regimes"))
+    plain, by_region = (
+        HeldResults(fits | pool_stocks(fits, database, it, seed), schemas)
+        for it in (keys, keys.model_copy(update={"cluster": "region"}))
+    )
+    return {it.finding: it for it in (*find(by_region), *find(plain))}, plain
 
 
 def _made(findings: dict[str, Finding], name: str) -> bool:
