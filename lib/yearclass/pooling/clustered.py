@@ -138,8 +138,11 @@ class _Model:
 
         start = np.full(kinds, np.log1p(scale / kinds / floor))
         options = {"ftol": 1e-13, "gtol": 1e-7}
+        # No variance can much exceed the range of the data, and far beyond it the algebra cancels.
+        spread = np.ptp(self.values[self.variances <= 1e4 * scale])
+        bounds = [(0, np.log1p(10 * (scale + spread**2) / floor))] * kinds
         found = minimize(
-            deviance, start, jac=True, method="L-BFGS-B", bounds=[(0, 40)] * kinds, options=options
+            deviance, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         )
         return _Point(self, floor * np.expm1(found.x))
 

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from yearclass.arrays import Integers
-from yearclass.errors import Declined
 
 BLOCK = 4  # years
 
@@ -43,7 +42,5 @@ def coincidence(
     ]
     first, second = first[compared], second[compared]
     counts = np.array([np.sum(it[first] == it[second]) for it in np.transpose(moved)])
-    if not counts.any():
-        raise Declined("too_few_shifts", "no two could have coincided")
     reached = np.sum(counts[1:] >= counts[0])
     return Coincidence(int(counts[0]), float(counts[1:].mean()), (reached + 1) / (replicates + 1))

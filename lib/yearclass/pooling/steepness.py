@@ -5,8 +5,8 @@
 Each effect is normal, with its own variance. Many stocks have never been low, and their likelihood
 has no upper limit, so no estimate with a standard error can stand for it. Each stock's whole
 profile likelihood is integrated instead, on a grid of z, and so is mu, under a flat prior. The
-SDs maximize what is left times their product, which keeps a poorly known one away from zero, where
-it would make the priors too sure (Chung and others 2013).
+SDs are at their posterior mode under a gamma(2, 1) prior. That keeps a poorly known one away from
+zero, where it would make the priors too sure.
 """
 
 from collections.abc import Sequence
@@ -97,8 +97,8 @@ def fit_steepness(
 
     def deviance(position: Floats) -> tuple[float, Floats]:
         passes = _Passes(likelihoods, parents, sds(position))
-        penalized = passes.loglik + np.log(position).sum()
-        return -2 * penalized, -2 * (passes.gradient[separable] + 1 / position)
+        penalized = passes.loglik + np.sum(np.log(position) - position)
+        return -2 * penalized, -2 * (passes.gradient[separable] + 1 / position - 1)
 
     start = np.full(separable.sum(), 0.8)
     best = minimize(deviance, start, jac=True, method="L-BFGS-B", bounds=[SD_RANGE] * len(start))

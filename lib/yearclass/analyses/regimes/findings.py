@@ -17,8 +17,8 @@ METHOD = (
     "every stock the same sign in a year, and so kept the noise that they share. Coinciding dates "
     "were compared with dates moved at random within four-year blocks. Constant, drifting and "
     "stepping productivity, all with AR(1) errors, were scored by the log density of each late "
-    "year class given the earlier ones, and the means allow for species. Stocks were classed by the rule of "
-    "Sellinger, Szuwalski and Punt (2024)."
+    "year class given the earlier ones, and the means allow for species. Stocks were classed by "
+    "the rule of Sellinger, Szuwalski and Punt (2024)."
 )
 MOST_LISTED = 40
 
