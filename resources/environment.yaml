@@ -7,6 +7,7 @@ dependencies:
   - cftime>=1.6,<2
   - charset-normalizer>=3.3,<4
   - defusedxml>=0.7,<1
+  - fonttools>=4.22,<5
   - h5netcdf>=1.3,<2
   - h5py>=3.11,<4
   - jinja2>=3.1,<4

@@ -7,7 +7,7 @@ from yearclass.tables.core import TABLES
 from yearclass.workflow.ingest import from_tables
 from yearclass.workflow.job import current_job
 
-with current_job() as job:
+with current_job() as job, job.remembering():
     settings = job.settings(DatabaseSettings)
     stocks = {
         name: from_tables(read_bundles([Path(path)]))

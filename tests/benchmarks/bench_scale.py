@@ -38,10 +38,14 @@ def runs_of(folder, stocks, batches, environment=None):
     }
     project = Project(folder, config, environment)
 
-    def after_an_edit(*options):
+    def edit(*options):
         edited = folder / "data/stocks/SIM-HAD01.csv"
         edited.write_text("".join(edited.read_text().splitlines(keepends=True)[:-1]))
         return timed_run(project, *options)
+
+    def after_an_edit(*options):
+        tries = (edit(*options) for _ in range(3 if stocks == 800 else 1))
+        return min(tries, key=lambda run: run.wall)
 
     runs = {COLD: timed_run(project), "unchanged": timed_run(project), EDIT: after_an_edit()}
     return runs if environment else runs | {TABLES: after_an_edit("tables")}

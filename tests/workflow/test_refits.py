@@ -1,10 +1,12 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from yearclass.analyses.catalog import declared, schemas_of, shaped
 from yearclass.analyses.running import fit
 from yearclass.home import HOME
+from yearclass.memo import recall, remembering
 from yearclass.simulate.closed_loop import Scenario, simulate
 from yearclass.tables.bundles import join_bundles, write_bundle
 from yearclass.tables.core import EXCLUSIONS
@@ -63,3 +65,21 @@ def test_a_stocks_facts_the_recipe_and_a_forced_run_each_cause_a_refit(database,
     assert batch.run(database, recipe="two") == ids
     assert batch.run(replace(database, stocks=database.stocks[:2]), recipe="two") == []
     assert set(join_bundles([batch.path])["curves"]["stock"].to_pylist()) <= set(ids[:2])
+
+
+def test_an_answer_is_recalled_only_for_the_same_arguments_and_recipe(tmp_path):
+    calls = []
+
+    def total(values, more):
+        calls.append(more)
+        return float(values.sum()) / 3 + more
+
+    def run(recipe, *questions):
+        calls.clear()
+        with remembering(tmp_path / "memo.json", recipe):
+            return [recall(total, np.array(values), more) for values, more in questions]
+
+    first = run("one", ([1.0], 1), ([1.0], 2))
+    assert run("one", ([1.0], 1), ([1.0], 2)) == first and not calls
+    assert run("one", ([1.0], 1), ([4.0], 2)) == [first[0], 4 / 3 + 2] and calls == [2]
+    assert run("two", ([1.0], 1)) == first[:1] and calls == [1]

@@ -34,10 +34,13 @@ def one_each(stocks: pd.DataFrame, ids: pd.Series, selection: Selection | None) 
     by_id = isinstance(selection, list) or "stock" in (selection or {})
     if by_id or "population" not in stocks:
         return ids
-    entries = stocks.set_index("stock", drop=False).loc[ids.unique()].reset_index(drop=True)
-    entries = entries.sort_values(["entry_rank", "stock"])
-    first = entries.groupby(entries["population"].fillna(entries["stock"]))["stock"]
-    return ids.map(dict(zip(entries["stock"], first.transform("first"), strict=True)))
+    given, first, standing = set(ids.tolist()), dict[str, str](), {}
+    populations = stocks["population"].fillna(stocks["stock"])
+    ranks = stocks["entry_rank"].astype(float).fillna(np.inf)
+    entries = zip(ranks.tolist(), stocks["stock"].tolist(), populations.tolist(), strict=True)
+    for _, stock, population in sorted(it for it in entries if it[1] in given):
+        standing[stock] = first.setdefault(population, stock)
+    return pd.Series([standing[it] for it in ids.tolist()], ids.index, ids.dtype, ids.name)
 
 
 def drop_repeats(
@@ -45,7 +48,7 @@ def drop_repeats(
 ) -> pd.Series:
     """Which of the ids count. The others are recorded."""
     standing = one_each(stocks, ids, selection)
-    for stock, other in sorted(set(zip(ids, standing, strict=True))):
+    for stock, other in sorted(set(zip(ids.tolist(), standing.tolist(), strict=True))):
         if stock != other:
             outcome.exclude(stock, "repeated_population", f"{other} stands for it in the pool")
     return ids == standing
@@ -57,6 +60,7 @@ class Pools:
     def __init__(self, outcome: Outcome, stocks: pd.DataFrame, settings: PooledAnalysis) -> None:
         self._outcome, self._stocks, self._settings = outcome, stocks, settings
         self._by_id = stocks.set_index("stock", drop=False)
+        self._unknown = pd.Series(np.nan, self._by_id.index)
         self.kinds = list(dict.fromkeys(filter(None, ("species", settings.cluster))))
 
     def counted(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -126,4 +130,4 @@ class Pools:
         return rows[rows["stock"] == one_each(self._stocks, rows["stock"], self._settings.stocks)]
 
     def _column(self, rows: pd.DataFrame, name: str) -> pd.Series:
-        return self._by_id.reindex(columns=[name])[name].reindex(rows["stock"])
+        return self._by_id.get(name, self._unknown).reindex(rows["stock"])

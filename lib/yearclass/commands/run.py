@@ -1,7 +1,9 @@
 """`yearclass run`: check the config, then run Snakemake."""
 
+import gc
 import os
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from importlib.util import find_spec
@@ -28,6 +30,7 @@ FIRST_IMPORTS = ("snakemake.iocontainers", "yearclass.workflow.job", "yearclass.
 def run(config_path: Path, options: list[str]) -> NoReturn:
     # Jobs call `python`, which must be this one even if its environment is not activated.
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.getenv("PATH", "")])
+    gc.set_threshold(200_000)  # starting makes many objects, and hardly any garbage
     with warm_server() as preload:
         preload(FIRST_IMPORTS)
         # Only now, so that the server's imports run beside these.
@@ -53,6 +56,7 @@ def run(config_path: Path, options: list[str]) -> NoReturn:
         print("Nothing to be done.", file=sys.stderr)
         targets = progress.workflow.dag_settings.targets
         say_last(ResultsFolder(config.results_folder).closing(targets))
+    gc.freeze()  # or all are walked again at exit
     sys.exit(code)
 
 
@@ -71,6 +75,11 @@ def _snakemake(arguments: list[str]) -> int | str | None:
         main(arguments)
     except SystemExit as stop:
         return stop.code
+    finally:
+        # The scheduler leaves timers running, for which Python would wait a second at exit.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
     return 0
 
 
@@ -79,7 +88,8 @@ def _later_imports(analyses: Iterable[str], drawn: bool) -> Iterator[str]:
     yield from ("yearclass.standardize.assemble", "yearclass.analyses.running", "numba")
     for module in ("stocks", "study", "pool", "findings", *["figures"] * drawn):
         yield from (part_name(analysis, module) for analysis in analyses)
-    yield from ["yearclass.figures.saving", "yearclass.analyses.reporting"] * drawn
+    backends = [f"matplotlib.backends.backend_{kind}" for kind in ("agg", "pdf")]
+    yield from ["yearclass.figures.saving", *backends, "yearclass.analyses.reporting"] * drawn
 
 
 def _with_shipped_profile(options: list[str]) -> list[str]:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
+from fontTools import subset
 from matplotlib.transforms import Bbox
 
 from yearclass.atomic import atomic, remove
@@ -12,6 +13,8 @@ from yearclass.names import file_stem
 
 DOTS_PER_INCH = 150
 STAMP_INCHES = 0.18
+# A PDF places each glyph itself, and subsetting these layout tables takes half of its time.
+getattr(subset.Options, "_drop_tables_default", []).extend(["GSUB", "GPOS", "GDEF", "MATH"])
 
 
 def save_plots(plots: Iterable[Plot], folder: Path, simulated: bool) -> None:

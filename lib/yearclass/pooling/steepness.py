@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
+from scipy.sparse import csr_array
 from scipy.special import expit, ndtr
 
 from yearclass.arrays import Floats, Mask
@@ -25,6 +26,7 @@ STEP = 0.1
 GRID: Floats = np.linspace(-6, 9, 151)
 STEEPNESS: Floats = 0.2 + 0.8 * expit(GRID)
 LOG_ALPHA = np.log1p(5 * np.exp(GRID))
+POWERS = np.vander(LOG_ALPHA, 3, increasing=True)
 BENDS = np.arange(0, 18, 0.1)  # ln(1 + beta x the most spawners)
 GENERATION = 5  # years; it matters only in series a few generations long
 # Error in spawners and shrunken last recruits shift every stock's z alike, so more stocks do not
@@ -59,11 +61,17 @@ def profile_steepness(years: NDArray, spawners: Floats, recruits: Floats, phi: f
     """
     n, crowding = len(years), np.expm1(BENDS)[:, None] * spawners / spawners.max()
     rows = np.vstack([np.ones(n), np.log(recruits / spawners) + np.log1p(crowding)])
-    ones, *_ = white = whiten(rows, np.diff(years), phi)[0]
+    white = whiten(rows, np.diff(years), phi)[0]
+    ones = white[0]
     level = white[1:] @ ones / (ones @ ones)
     scatter = np.sum((white[1:] - level[:, None] * ones) ** 2, axis=1)
-    squares = scatter + ones @ ones * (LOG_ALPHA[:, None] - level) ** 2
-    squares *= np.exp(-2 / (n - 1) * feedback_adjustment((1 / (1 + crowding)).mean(axis=1), n))
+    # A parabola in ln alpha for each bend, so the whole grid is one product.
+    weight = ones @ ones
+    terms = np.array(
+        [scatter + weight * level**2, -2 * weight * level, np.full_like(level, weight)]
+    )
+    terms *= np.exp(-2 / (n - 1) * feedback_adjustment((1 / (1 + crowding)).mean(axis=1), n))
+    squares = POWERS @ terms
     # The least of a parabola through the best bend and its neighbours.
     at = np.clip(squares.argmin(axis=1), 1, len(BENDS) - 2)[:, None]
     left, middle, right = np.take_along_axis(squares, at + np.array([-1, 0, 1]), axis=1).T
@@ -129,8 +137,8 @@ class _Passes:
             kernel, slope = _kernel(spread)
             sent = np.maximum(likelihoods @ kernel.T, 1e-300)
             ascent.append((parent, kernel, slope, likelihoods, sent))
-            logs = np.zeros((parent.max() + 1, len(GRID)))
-            np.add.at(logs, parent, np.log(sent))
+            members = csr_array((np.ones(len(parent)), (parent, np.arange(len(parent)))))
+            logs = members @ np.log(sent)
             self.loglik += logs.max(axis=1).sum()
             likelihoods = np.exp(logs - logs.max(axis=1, keepdims=True))
         self.loglik += np.log(likelihoods.sum())

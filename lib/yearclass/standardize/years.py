@@ -4,9 +4,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from yearclass.arrays import Integers
+from yearclass.arrays import Floats, Integers
 from yearclass.database import MODEL_RECRUITS, YEARS
 from yearclass.errors import InputError
+from yearclass.memo import recall
 from yearclass.sources.records import Stock
 from yearclass.standardize.entry import Entry
 from yearclass.standardize.model_recruits import model_made, runs
@@ -24,10 +25,14 @@ def set_aside_unusable(entry: Entry, stock: Stock, keep: Collection[str]) -> Non
     if entry.fields.get("recruit_basis") != "observed":
         # Even where the file names the estimated years: estimation often starts before the data do.
         rest = recruits.without(reasons)
-        made = model_made(rest.years, entry.series["spawners"].on(rest.years), rest.values)
-        entry.detected = rest.years[made]
+        spawners = entry.series["spawners"].on(rest.years)
+        entry.detected = np.array(recall(_made_years, rest.years, spawners, rest.values), np.int64)
         reasons |= dict.fromkeys(entry.detected.tolist(), MODEL_RECRUITS)
     entry.set_aside = {year: reason for year, reason in reasons.items() if reason not in keep}
+
+
+def _made_years(years: Integers, spawners: Floats, recruits: Floats) -> list[int]:
+    return years[model_made(years, spawners, recruits)].tolist()
 
 
 def apply_own_years(entry: Entry) -> None:

@@ -23,6 +23,7 @@ ARROW_TYPES = {
 VERSION_KEY = b"yearclass.format_version"
 SIMULATED_KEY = b"yearclass.simulated"
 CSV_CHUNK_ROWS = 65_536
+FORMULA = r"^([=+\-@\t\r])"
 
 
 def conform(frame: pd.DataFrame, schema: Schema) -> pa.Table:
@@ -59,7 +60,9 @@ def write_table(
         {VERSION_KEY: str(FORMAT_VERSION), SIMULATED_KEY: str(simulated).lower()}
     )
     with atomic(folder / f"{schema.name}.parquet") as path:
-        pq.write_table(table, path, write_page_checksum=True)
+        # Measurements seldom repeat, so a dictionary of them only costs time.
+        repeating = [it.name for it in table.schema if not pa.types.is_floating(it.type)]
+        pq.write_table(table, path, use_dictionary=repeating, write_page_checksum=True)
     with atomic(folder / f"{schema.name}.csv") as path, path.open("wb") as file:
         write_csv(table, file)
 
@@ -96,4 +99,6 @@ def write_csv(table: pa.Table, file: BinaryIO) -> None:
 def _defuse(cells: pa.Array) -> pa.Array:
     if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
         return cells
-    return pc.replace_substring_regex(cells, r"^([=+\-@\t\r])", r"'\1")
+    if not pc.any(pc.match_substring_regex(pc.unique(cells), FORMULA)).as_py():
+        return cells
+    return pc.replace_substring_regex(cells, FORMULA, r"'\1")

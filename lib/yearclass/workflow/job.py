@@ -21,6 +21,7 @@ from yearclass.atomic import atomic
 from yearclass.config.base import AnalysisSettings, Settings
 from yearclass.database import Database
 from yearclass.errors import InputError
+from yearclass.memo import remembering
 from yearclass.tables.bundles import Bundles, join_bundles, read_bundles, write_bundle
 from yearclass.tables.core import EXCLUSIONS
 from yearclass.tables.findings import SENSITIVITY
@@ -85,6 +86,14 @@ class Job:
             shutil.copyfile(output, partial)
         seal(self.folder, [copy])
 
+    @contextmanager
+    def remembering(self) -> Iterator[None]:
+        """Keep what `recall` is asked, for the next time that this job runs."""
+        path = Path(self.output[0]).with_suffix(".memo.json")
+        with remembering(path, (self.folder / "cache/epoch").read_text() + self.spec["code"]):
+            yield
+        seal(self.folder, [path])
+
     def publish(self, tables: Tables, schemas: tuple[Schema, ...]) -> None:
         """Write each as Parquet and CSV, beside the job's other tables."""
         for schema in schemas:
@@ -120,6 +129,7 @@ def current_job() -> Iterator[Job]:
     logging.captureWarnings(True)
     job = Job(snakemake)
     gc.freeze()  # or the collector walks every imported module, again and again, and at exit
+    gc.set_threshold(50_000)  # a job is short, and its large objects are in no cycles
     try:
         yield job
         seal(job.folder, [Path(path) for path in job.output])

@@ -17,7 +17,7 @@ from yearclass.numerics.streams import stream
 from yearclass.pooling.bias import against_bias
 from yearclass.pooling.chance import beyond_chance
 from yearclass.pooling.random_effects import pool_random_effects, wald
-from yearclass.pooling.share import pool_share
+from yearclass.pooling.share import expected_share, pool_share
 from yearclass.tables.findings import LEVEL
 
 BANDS = 4
@@ -49,9 +49,8 @@ def pool_stocks(
 
     add("share_changed", changes, _share_changed, fewest=1)
     pools.vary("share_changed", changes, _share_changed)
-    share_below = partial(_share_below, seed)
-    add("share_below", changes, share_below)
-    pools.vary("share_below", changes, lambda rows: {"estimate": share_below(rows)["estimate"]})
+    add("share_below", changes, partial(_share_below, seed))
+    pools.vary("share_below", changes, lambda rows: {"estimate": expected_share(*_anomalies(rows))})
     mean_trend = partial(_mean_trend, pools)
     add("trend", trends, _trend_of_stocks)
     add("trend_clustered", trends, mean_trend)
@@ -79,7 +78,11 @@ def _share_changed(rows: pd.DataFrame) -> Numbers:
 
 def _share_below(seed: int, rows: pd.DataFrame) -> Numbers:
     random = stream(seed, "productivity", "pooled", "share_below")
-    return vars(pool_share(rows["scaled_anomaly"], rows["scaled_anomaly_se"], random))
+    return vars(pool_share(*_anomalies(rows), random))
+
+
+def _anomalies(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    return rows["scaled_anomaly"], rows["scaled_anomaly_se"]
 
 
 def _trend_of_stocks(rows: pd.DataFrame) -> Numbers:

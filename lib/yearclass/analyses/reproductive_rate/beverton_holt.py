@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from yearclass.arrays import Floats
+from yearclass.arrays import Floats, Integers
 from yearclass.database import Pairs
 from yearclass.errors import Declined
+from yearclass.memo import recall
 from yearclass.pooling.mixed_ricker import fit_line, nest
 from yearclass.pooling.steepness import GRID, STEEPNESS, fit_steepness, profile_steepness, quantiles
 
@@ -15,16 +16,25 @@ POINTS = {"": 0.5, "_low": 0.025, "_high": 0.975}
 
 def common_phi(rows: pd.DataFrame) -> float:
     """One autocorrelation for all: a short series' own is too often low, and makes it too sure."""
-    lines = (
-        line if np.isfinite(phi) else fit_line(pairs.spawners, pairs.recruits, pairs.years)
-        for line, pairs, phi in zip(rows["line"], rows["pairs"], rows["phi"], strict=True)
-    )
-    return max(float(np.mean([line.phi for line in lines])), 0.0)
+    own = [
+        phi if np.isfinite(phi) else recall(_own_phi, pairs.years, pairs.spawners, pairs.recruits)
+        for pairs, phi in zip(rows["pairs"], rows["phi"], strict=True)
+    ]
+    # Rounded, so that an edit to one stock seldom changes every other's profile.
+    return max(round(float(np.mean(own)), 2), 0.0)
+
+
+def _own_phi(years: Integers, spawners: Floats, recruits: Floats) -> float:
+    return fit_line(spawners, recruits, years).phi
+
+
+def _profile(years: Integers, spawners: Floats, recruits: Floats, phi: float) -> list[float]:
+    return profile_steepness(years, spawners, recruits, phi).round(6).tolist()
 
 
 def with_profiles(rows: pd.DataFrame, phi: float) -> pd.DataFrame:
     def profile(pairs: Pairs) -> Floats:
-        return profile_steepness(pairs.years, pairs.spawners, pairs.recruits, phi)
+        return np.array(recall(_profile, pairs.years, pairs.spawners, pairs.recruits, phi))
 
     return rows.assign(
         **{

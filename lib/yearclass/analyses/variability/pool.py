@@ -13,8 +13,10 @@ from yearclass.analyses.pools import Pools
 from yearclass.analyses.variability.null import null_mean, pool_null, replicates_of
 from yearclass.analyses.variability.settings import VariabilitySettings
 from yearclass.analyses.variability.tables import CLUSTERED, POOLED, SERIAL
+from yearclass.arrays import Floats
 from yearclass.database import Database
 from yearclass.errors import Declined
+from yearclass.memo import recall
 from yearclass.models.variability.series import ESTIMATORS, ScaledSeries
 from yearclass.pooling.bias import against_bias
 from yearclass.pooling.influence import leave_one_out
@@ -103,13 +105,21 @@ def _fit_each_species(
     rows: dict[str, Row] = {}
     for species, stocks in fits.groupby("species")["stock"]:
         if len(stocks) >= fewest:
-            try:
-                fit = fit_species([series[stock] for stock in stocks], model)
-                row = vars(fit) | {"status": "ok", "flags": ";".join(fit.flags)}
-            except Declined as error:
-                row = {"status": "failed", "flags": error.reason}
+            arrays = (
+                it for stock in stocks for it in (series[stock].spawners, series[stock].survival)
+            )
+            row = recall(_species_row, model, *arrays)
             rows[str(species)] = {"species": species, "model": model, "stocks": len(stocks), **row}
     return rows
+
+
+def _species_row(model: str, *arrays: Floats) -> Row:
+    """The arrays are each stock's spawners and then its survival."""
+    try:
+        fit = fit_species(list(map(ScaledSeries, arrays[::2], arrays[1::2])), model)
+    except Declined as error:
+        return {"status": "failed", "flags": error.reason}
+    return vars(fit) | {"status": "ok", "flags": ";".join(fit.flags)}
 
 
 def _pool(fits: pd.DataFrame, mixed: Mapping[str, Row]) -> Iterator[dict[str, Any]]:
