@@ -60,7 +60,7 @@ def walk(tmp_path_factory):
     """The project, and the run of each `yearclass` command in the tutorial."""
     project = Project(tmp_path_factory.mktemp("demo") / "my project")
     runs = {}
-    tutorial = (ROOT / "docs/tutorial.md").read_text()
+    tutorial = (ROOT / "docs/tutorial.md").read_text().partition("## Every analysis")[2]
     for line in re.findall(r"^yearclass (.*)$", tutorial, re.MULTILINE):
         runs[line] = project.command(*shlex.split(line, comments=True))
         assert runs[line].code == 0, runs[line].output
