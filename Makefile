@@ -6,7 +6,7 @@ BIN := .venv/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run test test-deployment studies bench lint docs
+.PHONY: run test test-deployment studies calibration bench lint docs
 
 run: .venv/installed
 	$(BIN)/yearclass run config/config.yaml --cores $(CORES)
@@ -19,6 +19,10 @@ test-deployment: .venv/installed-dev
 
 studies: .venv/installed-dev
 	$(BIN)/pytest -m study --capture no
+
+calibration: .venv/installed-dev
+	$(BIN)/yearclass run config/config.yaml calibration --cores $(CORES)
+	$(BIN)/python tests/support/calibration_table.py results/simulations/calibration.parquet
 
 bench: .venv/installed-dev
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.harness $(ONLY)

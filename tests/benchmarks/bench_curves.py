@@ -13,7 +13,7 @@ STOCKS = 20
 def measure():
     database, measurements = ricker_database(STOCKS, years=35), []
     for errors in ("independent", "ar1"):
-        seconds = cpu_seconds(partial(fit_stocks, database, CurvesSettings(errors=errors)), 2)
+        seconds = cpu_seconds(partial(fit_stocks, database, CurvesSettings(errors=errors), 1), 2)
         what = f"Six curves on 35 year classes, {errors} errors"
         measurements.append(Measurement(what, 1000 * seconds / STOCKS, "CPU ms a stock"))
     return measurements
