@@ -117,7 +117,7 @@ rule write_report:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=megabytes(1000),
+        mem_mb=megabytes(2000),
         runtime=minutes(10),
     params:
         spec=lambda wildcards: plan.params(

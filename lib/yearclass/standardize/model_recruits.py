@@ -8,9 +8,9 @@ fade in as the data begin.
 """
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import fdtr
 
 from yearclass.arrays import Floats, Integers, Mask
@@ -38,7 +38,8 @@ ISLAND = 3  # years, left between cuts, that are only the steps between a model'
 def constant_runs(recruits: Floats) -> Mask:
     """Runs of one value, unless the series is printed so coarsely that values often repeat."""
     same = np.ptp(_windows(recruits, CONSTANT_RUN), axis=1) == 0
-    return _covered(same, len(recruits)) & (_resolution(recruits) < COARSE)
+    found = _covered(same, len(recruits))
+    return found & (_resolution(recruits) < COARSE) if found.any() else found
 
 
 def model_made(years: Integers, spawners: Floats, recruits: Floats) -> Mask:
@@ -48,7 +49,7 @@ def model_made(years: Integers, spawners: Floats, recruits: Floats) -> Mask:
     made |= _on_curve(years, np.log(spawners), logs)
     if len(logs) < FEWEST_OTHERS + 3:
         return made
-    squares = {order: _squared_differences(recruits, order) for order in SMOOTH}
+    squares = _squared_differences(logs, _resolution(recruits))
     made |= _inner_runs(squares[2], made)
     backwards = made[::-1], logs[::-1], {order: own[::-1] for order, own in squares.items()}
     while _extend(made, logs, squares) | _extend(*backwards):
@@ -63,14 +64,15 @@ def model_made(years: Integers, spawners: Floats, recruits: Floats) -> Mask:
 
 def runs(mask: Mask) -> Iterator[tuple[int, int]]:
     """The start and stop of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    padded = np.concatenate(([False], mask, [False]))
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return zip(edges[::2], edges[1::2], strict=True)
 
 
-def _squared_differences(recruits: Floats, order: int) -> Floats:
-    """Of ln R. None is less than rounding could hide, so coarse printing is not smoothness."""
-    hidden = np.clip(_resolution(recruits)[order:] ** 2 / 6, 1e-8, 0.1)
-    return np.maximum(np.diff(np.log(recruits), order) ** 2, hidden)
+def _squared_differences(logs: Floats, resolution: Floats) -> dict[int, Floats]:
+    """By order. None is less than rounding could hide, so coarse printing is not smoothness."""
+    hidden = np.clip(resolution**2 / 6, 1e-8, 0.1)
+    return {order: np.maximum(np.diff(logs, order) ** 2, hidden[order:]) for order in SMOOTH}
 
 
 def _resolution(recruits: Floats) -> Floats:
@@ -80,14 +82,16 @@ def _resolution(recruits: Floats) -> Floats:
 
 
 def _on_curve(years: Integers, spawners: Floats, recruits: Floats) -> Mask:
-    y = _windows(recruits, CURVE_RUN)
-    in_time, in_spawners = (_scatter(_windows(x, CURVE_RUN), y) for x in (years * 1.0, spawners))
-    return _covered(np.fmin(in_time, in_spawners) < CURVE_SD, len(recruits))
+    x = _windows(np.array([years, spawners]), CURVE_RUN)
+    scatter = _scatter(x, _windows(recruits, CURVE_RUN))
+    return _covered(np.fmin(*scatter) < CURVE_SD, len(recruits))
 
 
 def _inner_runs(squares: Floats, made: Mask) -> Mask:
     means = _windows(squares, CURVE_RUN - 2).mean(axis=1)
     smooth = _covered(means < SMOOTH[2] ** 2, len(made))
+    if not smooth.any():
+        return smooth
     others = squares[_free(made | smooth, 2)]
     if len(others) < FEWEST_OTHERS:
         return made
@@ -116,16 +120,16 @@ def _quiet_start(own: Floats, everything: Floats, order: int, near: Mask | None)
     Beside a cut, `near` says whether a run to each year stays near the model's level.
     """
     count = np.arange(1, min(len(own), len(everything) - FEWEST_OTHERS) + 1)
-    if not len(count):
-        return 0
-    rest, total = len(everything) - count, np.cumsum(own[: len(count)])
-    inside, outside = total / count, (everything.sum() - total) / rest
-    deviance = count * np.log(inside) + rest * np.log(outside)
+    rest, total = len(everything) - count, own[: len(count)].cumsum()
+    inside = total / count
     smooth, chance = inside < SMOOTH[order] ** 2, CHANCE
     if near is not None:
         fading = (inside < FADING[order] ** 2) & (rest >= FEWEST_AFTER_FADING)
         smooth, chance = smooth | (fading & near[count + order - 1]), CHANCE_BESIDE_CUT
-    ratio = inside / outside
+    if not smooth.any():
+        return 0
+    outside = (everything.sum() - total) / rest
+    deviance, ratio = count * np.log(inside) + rest * np.log(outside), inside / outside
     quiet = smooth & (ratio < QUIET**2) & (fdtr(count, rest, ratio) < chance)
     if not quiet[deviance.argmin()]:
         quiet &= (inside < FLAT**2) & (order == 1)
@@ -139,9 +143,13 @@ def _free(made: Mask, order: int) -> Mask:
 
 
 def _windows(values: np.ndarray, length: int) -> np.ndarray:
-    if len(values) < length:
-        return np.empty((0, length), values.dtype)
-    return sliding_window_view(values, length)
+    return values.take(_window_rows(values.shape[-1], length), axis=-1)
+
+
+@cache
+def _window_rows(count: int, length: int) -> Integers:
+    """`sliding_window_view` takes ten times as long on series this short."""
+    return np.arange(count - length + 1)[:, None] + np.arange(length)
 
 
 def _covered(windows: Mask, length: int) -> Mask:
@@ -156,9 +164,11 @@ def _scatter(x: Floats, y: Floats) -> Floats:
 
     def less(values: Floats, term: Floats) -> Floats:
         slope = np.vecdot(values, term) / np.maximum(np.vecdot(term, term), 1e-300)
-        return values - slope[:, None] * term
+        return values - slope[..., None] * term
 
-    linear = x - x.mean(axis=1, keepdims=True)
-    square = less(linear**2 - (linear**2).mean(axis=1, keepdims=True), linear)
-    residuals = less(less(y - y.mean(axis=1, keepdims=True), linear), square)
-    return np.sqrt(np.vecdot(residuals, residuals) / (x.shape[1] - 3))
+    def centred(values: Floats) -> Floats:
+        return values - values.sum(axis=-1, keepdims=True) / CURVE_RUN
+
+    linear = centred(x)
+    residuals = less(less(centred(y), linear), less(centred(linear**2), linear))
+    return np.sqrt(np.vecdot(residuals, residuals) / (CURVE_RUN - 3))

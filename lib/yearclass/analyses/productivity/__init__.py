@@ -11,6 +11,6 @@ ANALYSIS = Analysis(
     settings=ProductivitySettings,
     tables=TABLES,
     fit=Step(mem_mb=700, minutes=15),
-    pool=Step(mem_mb=800, minutes=10),
+    pool=Step(mem_mb=2000, minutes=10),
     responses=RESPONSES,
 )
