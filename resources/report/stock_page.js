@@ -51,7 +51,7 @@ function plot(parent, { title, xLabel, yLabel, years, points = [], lines, captio
   const margin = Math.max(0.06 * (most - least), 0.05);
   const [y0, y1] = points.length ? [0, 1.06 * most] : [least - margin, most + margin];
   const [x0, x1] = years ?? [0, 1.05 * Math.max(...points.map((it) => it.x))];
-  const [LEFT, RIGHT, TOP, BOTTOM] = [58, 390, 8, 222];
+  const [LEFT, RIGHT, TOP, BOTTOM] = [58, 382, 8, 222];
   const px = (x) => +(LEFT + ((RIGHT - LEFT) * (x - x0)) / (x1 - x0)).toFixed(1);
   const py = (y) => +Math.max(BOTTOM - ((BOTTOM - TOP) * (y - y0)) / (y1 - y0), -1e4).toFixed(1);
   const path = (rows, name) => rows.map((row) => `${px(row.x)},${py(row[name])}`).join(" ");
