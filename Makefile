@@ -22,7 +22,7 @@ studies: .venv/installed-dev
 
 calibration: .venv/installed-dev
 	$(BIN)/yearclass run config/config.yaml calibration --cores $(CORES)
-	$(BIN)/python tests/support/calibration_table.py results/simulations/calibration.parquet
+	PYTHONPATH=tests $(BIN)/python -m support.calibration_table results/simulations/calibration.parquet
 
 bench: .venv/installed-dev
 	PYTHONPATH=tests $(BIN)/python -m benchmarks.harness $(ONLY)

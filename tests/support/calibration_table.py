@@ -2,11 +2,12 @@
 
 import re
 import sys
-from pathlib import Path
 
 import pandas as pd
 
-PAGE = Path(__file__).resolve().parents[2] / "docs/validation.md"
+from support.generated_docs import DOCS, row
+
+PAGE = DOCS / "validation.md"
 HEAD = "| analysis | claim | measure | simulated | Ricker | Beverton-Holt |\n" + "|---" * 6 + "|\n"
 
 
@@ -17,7 +18,7 @@ def markdown(table):
     wide = table.assign(cell=cells).pivot(index=key, columns="truth", values="cell")
     rows = wide[["ricker", "beverton_holt"]].fillna("").reset_index()
     rows["analysis"] = rows["analysis"].mask(rows["analysis"].duplicated(), "")
-    return HEAD + "".join(f"| {' | '.join(row)} |\n" for row in rows.to_numpy())
+    return HEAD + "".join(row(*line) + "\n" for line in rows.to_numpy())
 
 
 if __name__ == "__main__":

@@ -83,8 +83,8 @@ def _resolution(recruits: Floats) -> Floats:
 
 def _on_curve(years: Integers, spawners: Floats, recruits: Floats) -> Mask:
     x = _windows(np.array([years, spawners]), CURVE_RUN)
-    scatter = _scatter(x, _windows(recruits, CURVE_RUN))
-    return _covered(np.fmin(*scatter) < CURVE_SD, len(recruits))
+    in_time, in_spawners = _scatter(x, _windows(recruits, CURVE_RUN))
+    return _covered(np.fmin(in_time, in_spawners) < CURVE_SD, len(recruits))
 
 
 def _inner_runs(squares: Floats, made: Mask) -> Mask:
@@ -148,7 +148,7 @@ def _windows(values: np.ndarray, length: int) -> np.ndarray:
 
 @cache
 def _window_rows(count: int, length: int) -> Integers:
-    """`sliding_window_view` takes ten times as long on series this short."""
+    """`sliding_window_view` is slower on series this short."""
     return np.arange(count - length + 1)[:, None] + np.arange(length)
 
 
@@ -167,8 +167,8 @@ def _scatter(x: Floats, y: Floats) -> Floats:
         return values - slope[..., None] * term
 
     def centred(values: Floats) -> Floats:
-        return values - values.sum(axis=-1, keepdims=True) / CURVE_RUN
+        return values - values.sum(axis=-1, keepdims=True) / values.shape[-1]
 
     linear = centred(x)
     residuals = less(less(centred(y), linear), less(centred(linear**2), linear))
-    return np.sqrt(np.vecdot(residuals, residuals) / (CURVE_RUN - 3))
+    return np.sqrt(np.vecdot(residuals, residuals) / (x.shape[-1] - 3))
